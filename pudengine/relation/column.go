@@ -1,0 +1,82 @@
+// Package relation holds tables as dictionary-encoded columns, and the
+// expressions that are evaluated over them.
+package relation
+
+// Value is a code in one column's dictionary. Two cells of a column are equal
+// exactly when their codes are. Codes of different columns are unrelated.
+type Value int32
+
+// Null is SQL's NULL, in every column.
+const Null Value = 0
+
+// Kind says how the text of a column's values is to be understood.
+type Kind uint8
+
+// The kinds of column.
+const (
+	// Text is any string.
+	Text Kind = iota
+	// Number is a decimal number, such as "-12.50" or "1e+30".
+	Number
+	// Date is "2006-01-02", with " 15:04:05" and an offset if it has a time.
+	Date
+	// Boolean is "true" or "false".
+	Boolean
+	// Opaque values are only compared for equality. No new one is made up.
+	Opaque
+)
+
+// Column is one attribute of a table: a dictionary, and a code for each row.
+//
+// The dictionary only grows, so a Value stays valid. Reading is safe from
+// many goroutines; Intern and Alias are not.
+type Column struct {
+	Name string
+	Kind Kind
+	// Cells holds the observed value of each row.
+	Cells []Value
+
+	texts []string
+	codes map[string]Value
+}
+
+// NewColumn returns a column with no rows.
+func NewColumn(name string, kind Kind) *Column {
+	return &Column{Name: name, Kind: kind, texts: []string{""}, codes: map[string]Value{}}
+}
+
+// Intern returns the code of text, and adds it to the dictionary if it is new.
+func (c *Column) Intern(text string) Value {
+	v, ok := c.codes[text]
+	if !ok {
+		v = Value(len(c.texts))
+		c.texts = append(c.texts, text)
+		c.codes[text] = v
+	}
+	return v
+}
+
+// InternBytes is Intern for a buffer that the caller reuses. It allocates only
+// for a new value.
+func (c *Column) InternBytes(text []byte) Value {
+	if v, ok := c.codes[string(text)]; ok {
+		return v
+	}
+	return c.Intern(string(text))
+}
+
+// Alias makes text another spelling of v, as "1.00" is of "1.0". It does not
+// change Cells.
+func (c *Column) Alias(text string, v Value) { c.codes[text] = v }
+
+// Lookup returns the code of text, if the dictionary has it.
+func (c *Column) Lookup(text string) (Value, bool) {
+	v, ok := c.codes[text]
+	return v, ok
+}
+
+// Text returns the text of v, which is empty for Null.
+func (c *Column) Text(v Value) string { return c.texts[v] }
+
+// Size returns the number of codes, Null included. Every code is below it.
+func (c *Column) Size() int { return len(c.texts) }
