@@ -2,8 +2,6 @@ package pudengine
 
 import (
 	"math"
-
-	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
 // Constraint is a member φ of Φ with its weight w(φ). Each violation multiplies
@@ -25,31 +23,3 @@ var Hard = math.Inf(1)
 type Rule interface {
 	relations() []int
 }
-
-// Key is violated by each ordered pair of distinct rows that are equal, and
-// not NULL, on all of Columns.
-type Key struct {
-	Relation int
-	Columns  []int
-}
-
-// FD is violated by each ordered pair of distinct rows that both meet
-// Condition, are equal and not NULL on Determinant, and differ on Dependent,
-// where NULL counts as a value.
-type FD struct {
-	Relation    int
-	Determinant []int
-	Dependent   int
-	// Condition is nil for an FD that covers all rows.
-	Condition relation.Expression
-}
-
-// Check is violated by each row for which Expression is false.
-type Check struct {
-	Relation   int
-	Expression relation.Expression
-}
-
-func (k Key) relations() []int   { return []int{k.Relation} }
-func (f FD) relations() []int    { return []int{f.Relation} }
-func (c Check) relations() []int { return []int{c.Relation} }

@@ -1,0 +1,77 @@
+package pudengine
+
+import (
+	"fmt"
+	"strings"
+)
+
+// RowID identifies a row by its position and that of its relation.
+type RowID struct{ Relation, Row int }
+
+// RowError reports a problem with certain rows: a bad weight, or hard
+// constraints that they cannot meet. Its message counts rows from 1. Callers
+// that know the rows' keys can use Describe.
+type RowError struct {
+	// Kind is BadWeight, Unsatisfiable or SearchExhausted.
+	Kind ErrorKind
+	// Problem says what is wrong, and names the constraints but not the rows.
+	Problem string
+	// Constraints names the hard constraints at fault, if any are.
+	Constraints []string
+	// Rows has a few of the rows.
+	Rows []RowID
+
+	tables []string
+}
+
+// ErrorKind tells the causes of a RowError apart.
+type ErrorKind int
+
+// The kinds of RowError.
+const (
+	// BadWeight is a keep odds or a candidate's weight that cannot be used.
+	BadWeight ErrorKind = iota
+	// Unsatisfiable means that provably no candidate world meets the hard constraints.
+	Unsatisfiable
+	// SearchExhausted means that the search for such a world used up its
+	// budget. There may still be one.
+	SearchExhausted
+)
+
+func (e *RowError) Error() string {
+	return e.Describe(func(id RowID) string {
+		if id.Relation < len(e.tables) {
+			return fmt.Sprintf("row %d of %s", id.Row+1, e.tables[id.Relation])
+		}
+		return fmt.Sprintf("row %d", id.Row+1)
+	})
+}
+
+// Describe returns the message, with each row as name calls it.
+func (e *RowError) Describe(name func(RowID) string) string {
+	names := make([]string, len(e.Rows))
+	for i, id := range e.Rows {
+		names[i] = name(id)
+	}
+	return fmt.Sprintf("%s: see %s", e.Problem, strings.Join(names, ", "))
+}
+
+func (p *PUD) rowError(kind ErrorKind, problem string, rows ...RowID) *RowError {
+	e := &RowError{Kind: kind, Problem: problem, Rows: rows}
+	for _, r := range p.Relations {
+		e.tables = append(e.tables, r.Table.Name)
+	}
+	return e
+}
+
+// GroundingError reports a constraint with more groundings than the limit.
+type GroundingError struct {
+	Constraint string
+	Limit      int
+}
+
+func (e *GroundingError) Error() string {
+	return fmt.Sprintf("constraint %s has more than %d groundings (combinations of rows that may violate it): "+
+		"add an equality between its rows, narrow it with a condition on one row, or state it as a key or an FD",
+		e.Constraint, e.Limit)
+}
