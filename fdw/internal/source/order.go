@@ -1,0 +1,102 @@
+package source
+
+import (
+	"cmp"
+	"encoding/binary"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// sortRows puts the rows in the order of their identity, and numbers each
+// column's values as they then appear. Rows and codes so depend on neither the
+// physical order nor the server's collations.
+func (t *Table) sortRows() {
+	order := t.rowOrder()
+	if order == nil {
+		return
+	}
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for c, column := range t.Data.Columns {
+		group.Go(func() error {
+			t.Data.Columns[c] = permuted(column, order)
+			return nil
+		})
+	}
+	_ = group.Wait() // No task fails.
+}
+
+// sortEntry is a row with the start of its first text, which settles most
+// comparisons without a look at the dictionary.
+type sortEntry struct {
+	prefix uint64
+	row    int32
+}
+
+// rowOrder returns the rows in order, or nil if they are in order already.
+func (t *Table) rowOrder() []sortEntry {
+	var columns []*relation.Column
+	for _, c := range t.identity() {
+		columns = append(columns, t.Data.Columns[c])
+	}
+	entries := make([]sortEntry, t.Data.Len())
+	for row, v := range columns[0].Cells {
+		entries[row] = sortEntry{prefix(columns[0].Text(v)), int32(row)}
+	}
+	compare := func(a, b sortEntry) int {
+		if a.prefix != b.prefix {
+			return cmp.Compare(a.prefix, b.prefix)
+		}
+		for _, c := range columns {
+			if v, w := c.Cells[a.row], c.Cells[b.row]; v != w {
+				return compareValues(c, v, w)
+			}
+		}
+		return 0
+	}
+	if slices.IsSortedFunc(entries, compare) {
+		return nil
+	}
+	slices.SortFunc(entries, compare)
+	return entries
+}
+
+// compareValues puts NULL first, and shorter texts before longer ones, so that
+// whole numbers count up.
+func compareValues(c *relation.Column, v, w relation.Value) int {
+	if v == relation.Null || w == relation.Null {
+		return cmp.Compare(v, w)
+	}
+	a, b := c.Text(v), c.Text(w)
+	return cmp.Or(cmp.Compare(len(a), len(b)), strings.Compare(a, b))
+}
+
+// prefix never contradicts compareValues.
+func prefix(text string) uint64 {
+	if len(text) >= math.MaxUint8 {
+		return math.MaxUint64
+	}
+	b := [8]byte{byte(len(text))}
+	copy(b[1:], text)
+	return binary.BigEndian.Uint64(b[:])
+}
+
+func permuted(from *relation.Column, order []sortEntry) *relation.Column {
+	to := relation.NewColumn(from.Name, from.Kind)
+	to.Cells = make([]relation.Value, len(order))
+	codes := make([]relation.Value, from.Size())
+	for i, entry := range order {
+		v := from.Cells[entry.row]
+		if v != relation.Null && codes[v] == relation.Null {
+			codes[v] = to.Intern(from.Text(v))
+		}
+		to.Cells[i] = codes[v]
+	}
+	return to
+}

@@ -1,0 +1,87 @@
+package sqlgen
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Column describes one column of a source table.
+type Column struct {
+	Name string
+	// Type is the column's type with its modifier, such as "numeric(4,3)".
+	Type string
+	// BaseType is Type with any domain replaced by the type under it.
+	BaseType string
+	// Collation is the quoted name of the column's collation, or empty.
+	Collation string
+	// Equals is the type's equality, such as "OPERATOR(public.=)". It is empty
+	// for a type that has none.
+	Equals string
+	// ViaText is set where a value is read through its cast to text, which
+	// spells out booleans and drops the padding of char(n).
+	ViaText bool
+}
+
+// Cast returns the SQL that gives a text expression the column's type and
+// collation.
+func (c Column) Cast(text string) string {
+	return collated(fmt.Sprintf("CAST(%s AS %s)", text, c.Type), c.Collation)
+}
+
+// Text returns the SQL that selects value in the form that a run reads.
+func (c Column) Text(value string) string {
+	if c.ViaText {
+		return value + "::pg_catalog.text"
+	}
+	return value
+}
+
+func collated(sql, collation string) string {
+	if collation == "" {
+		return sql
+	}
+	return sql + " COLLATE " + collation
+}
+
+// ReadTable selects every row of a table.
+func ReadTable(table Name, columns []Column) string {
+	list := each(columns, func(_ int, c Column) string { return c.Text("s." + Ident(c.Name)) })
+	return fmt.Sprintf("SELECT %s FROM %s AS s", strings.Join(list, ", "), table.SQL())
+}
+
+const numberedTexts = "pg_catalog.unnest($1::pg_catalog.text::pg_catalog.text[]) WITH ORDINALITY AS u (spelling, place)"
+
+// EqualSpellings takes an array of texts. For each that the column holds equal
+// to an earlier one, it selects its position and that of the first, from 0.
+func EqualSpellings(c Column) string {
+	return fmt.Sprintf(`SELECT place - 1, first - 1
+FROM (SELECT place, min(place) OVER (PARTITION BY %s) AS first FROM %s) AS classes
+WHERE place <> first`, c.Cast("spelling"), numberedTexts)
+}
+
+// Respell takes an array of texts, and selects each as the column would hold
+// it, in order. A number that the column would round gives NULL.
+func Respell(c Column, exactNumber bool) string {
+	value := c.Text(fmt.Sprintf("CAST(spelling AS %s)", c.Type))
+	if exactNumber {
+		value = fmt.Sprintf("CASE WHEN %[1]s = spelling::numeric THEN %[1]s END", value)
+	}
+	return fmt.Sprintf("SELECT %s FROM %s ORDER BY place", value, numberedTexts)
+}
+
+// ReadKeys takes an array of JSON objects, and selects the given columns from
+// each, in order.
+func ReadKeys(columns []Column) string {
+	list := each(columns, func(_ int, c Column) string { return c.Text("k." + Ident(c.Name)) })
+	definitions := each(columns, func(_ int, c Column) string { return Ident(c.Name) + " " + c.BaseType })
+	return fmt.Sprintf("SELECT %s\nFROM %s,\n  jsonb_to_record(u.spelling::jsonb) AS k (%s)\nORDER BY u.place",
+		strings.Join(list, ", "), numberedTexts, strings.Join(definitions, ", "))
+}
+
+func each[T any](items []T, sql func(int, T) string) []string {
+	list := make([]string, len(items))
+	for i, item := range items {
+		list[i] = sql(i, item)
+	}
+	return list
+}
