@@ -1,24 +1,282 @@
 package reading
 
-import "github.com/pud-fdw/pud-fdw/pudengine/relation"
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
 
 // Params is what Learn found. It survives JSON, and names columns and values by
 // their text, so it applies to later versions of the table.
 type Params struct {
+	// Columns has an entry for each column that may be read otherwise.
 	Columns map[string]*columnParams `json:"columns,omitempty"`
+	Swaps   []swap                   `json:"swaps,omitempty"`
+	Moves   []move                   `json:"moves,omitempty"`
 }
 
 type columnParams struct {
-	Type *Type `json:"type,omitempty"`
+	Frozen  bool         `json:"frozen,omitempty"`
+	NotNull bool         `json:"not_null,omitempty"`
+	Typed   *typedParams `json:"typed,omitempty"`
+	// Rewrites is ordered by confidence. The first that changes a value reads it.
+	Rewrites []rewrite `json:"rewrites,omitempty"`
+	// Right lists the texts that labels give as true, and never as wrong.
+	Right []string `json:"right,omitempty"`
+}
+
+// guess is a Reading whose values are still text.
+type guess struct {
+	noise   Noise
+	options []option
+	blanked bool
+	reason  string
+}
+
+type option struct {
+	cell
+	probability float64
+	same        bool
+}
+
+// cell is a value apart from any dictionary.
+type cell struct {
+	text string
+	null bool
+}
+
+var null = cell{null: true}
+
+// reader reads one observed value. It returns nil if it has nothing to say.
+type reader func(v relation.Value, text string) *guess
+
+// either is the guess that observed stands for read, with probability p.
+func either(noise Noise, observed string, read cell, p float64, reason string) *guess {
+	return &guess{noise: noise, reason: reason, options: []option{
+		{cell: read, probability: p},
+		{cell: cell{text: observed}, probability: 1 - p, same: true},
+	}}
 }
 
 // Learn finds how the text of t is to be read. It does not change t.
 func Learn(t *relation.Table, spec Spec) *Params {
-	return &Params{}
+	p := &Params{Columns: map[string]*columnParams{}}
+	var free []*census
+	for i, c := range t.Columns {
+		var s ColumnSpec
+		if i < len(spec.Columns) {
+			s = spec.Columns[i]
+		}
+		if c.Kind == relation.Opaque || s.Frozen && s.Type == nil {
+			continue
+		}
+		counted := newCensus(c)
+		p.Columns[c.Name] = learnColumn(counted, s)
+		if s.Type == nil && c.Kind == relation.Text {
+			free = append(free, counted)
+		}
+	}
+	rows := sample(t.Len(), pairSampleRows)
+	p.Swaps = learnSwaps(free, rows)
+	p.Moves = learnMoves(free, rows)
+	return p
+}
+
+func learnColumn(c *census, s ColumnSpec) *columnParams {
+	p := &columnParams{Frozen: s.Frozen, NotNull: s.NotNull}
+	examples := examplesOf(c, s.Labels)
+	p.Right = rightTexts(examples)
+	if s.Type != nil {
+		p.Typed = learnTyped(c, *s.Type, examples)
+		p.Rewrites = learnSpellings(*s.Type, examples)
+	} else {
+		p.Rewrites = learnRewrites(c, examples)
+	}
+	return p
 }
 
 // Apply reads t. It adds the read values to the dictionaries of t's columns,
 // and leaves their Cells alone.
 func (p *Params) Apply(t *relation.Table) *Result {
-	return &Result{Columns: make([]*Column, len(t.Columns))}
+	res := &Result{Columns: make([]*Column, len(t.Columns))}
+	counted := make([]*census, len(t.Columns))
+	var wg sync.WaitGroup
+	for i, c := range t.Columns {
+		if cp := p.Columns[c.Name]; cp != nil {
+			wg.Go(func() {
+				counted[i] = newCensus(c)
+				res.Columns[i] = cp.read(counted[i])
+			})
+		}
+	}
+	wg.Wait()
+	res.keepRecorded(t, counted)
+	res.Joints = p.joints(t, counted)
+	res.fill(t)
+	res.Rates = res.rates(counted)
+	return res
+}
+
+// readers lists the ways to read a column, the best informed first.
+func (p *columnParams) readers(c *census) []reader {
+	var readers []reader
+	if p.Typed != nil {
+		readers = append(readers, spellingReader(p.Rewrites))
+		if !p.Frozen && !p.NotNull && p.Typed.Type.Kind == relation.Number {
+			readers = append(readers, unless(p.Right, sentinelReader(c, p.Typed.Type.Canonical)))
+		}
+		return append(readers, p.Typed.read)
+	}
+	readers = append(readers, rewriteReader(p.Rewrites))
+	if !p.NotNull && c.Kind != relation.Date && c.Kind != relation.Boolean {
+		readers = append(readers, sentinelReader(c, nil))
+	}
+	if c.Kind == relation.Text {
+		if !p.NotNull {
+			readers = append(readers, placeholderReader(c))
+		}
+		for _, r := range []reader{escapeReader(c), readMojibake, spacingReader(c), caseReader(c)} {
+			if !refuted(r, c, p.Right) {
+				readers = append(readers, r)
+			}
+		}
+	}
+	for i, r := range readers {
+		readers[i] = unless(p.Right, r)
+	}
+	return readers
+}
+
+// unless keeps r from reading the sorted texts that are known to be right.
+func unless(right []string, r reader) reader {
+	if len(right) == 0 || r == nil {
+		return r
+	}
+	return func(v relation.Value, text string) *guess {
+		if _, found := slices.BinarySearch(right, text); found {
+			return nil
+		}
+		return r(v, text)
+	}
+}
+
+// refuted says whether r would change a text that is known to be right, which
+// shows that what r takes for damage is the column's custom.
+func refuted(r reader, c *census, right []string) bool {
+	return r != nil && slices.ContainsFunc(right, func(text string) bool {
+		v, ok := c.Lookup(text)
+		return ok && c.count(v) > 0 && r(v, text) != nil
+	})
+}
+
+func (p *columnParams) read(c *census) *Column {
+	readers := slices.DeleteFunc(p.readers(c), func(r reader) bool { return r == nil })
+	var out *Column
+	for _, v := range c.values {
+		for _, r := range readers {
+			g := r(v, c.Text(v))
+			if g == nil {
+				continue
+			}
+			if out == nil {
+				out = &Column{readings: make([]*Reading, len(c.counts))}
+			}
+			out.readings[v] = g.intern(c.Column, v)
+			break
+		}
+	}
+	return out
+}
+
+// intern returns nil if the guess leaves the observed value beyond doubt.
+func (g *guess) intern(c *relation.Column, observed relation.Value) *Reading {
+	if o := g.options[0]; len(g.options) == 1 && o.same && o.text == c.Text(observed) {
+		return nil
+	}
+	r := &Reading{Noise: g.noise, Blanked: g.blanked, Reason: g.reason, Options: make([]Option, len(g.options))}
+	for i, o := range g.options {
+		r.Options[i] = Option{Value: o.intern(c), Probability: o.probability, Same: o.same}
+	}
+	slices.SortStableFunc(r.Options, func(a, b Option) int { return cmp.Compare(b.Probability, a.Probability) })
+	return r
+}
+
+func (x cell) intern(c *relation.Column) relation.Value {
+	if x.null {
+		return relation.Null
+	}
+	return c.Intern(x.text)
+}
+
+// fill sets the Cells of the result's columns. A joint reading explains more
+// than a reading of either value alone, so it takes that one's place.
+func (r *Result) fill(t *relation.Table) {
+	for _, j := range r.Joints {
+		for _, c := range j.Columns {
+			if r.Columns[c] == nil {
+				r.Columns[c] = &Column{}
+			}
+			if v := t.Columns[c].Cells[j.Rows[0]]; r.Columns[c].Reading(v) != nil {
+				r.Columns[c].readings[v] = nil
+			}
+		}
+	}
+	for i, c := range r.Columns {
+		if c == nil || !slices.ContainsFunc(c.readings, func(r *Reading) bool { return r != nil }) && !r.joins(i) {
+			r.Columns[i] = nil
+			continue
+		}
+		c.Cells = slices.Clone(t.Columns[i].Cells)
+		for row, v := range c.Cells {
+			if reading := c.Reading(v); reading != nil {
+				c.Cells[row] = reading.Options[0].Value
+			}
+		}
+	}
+	for _, j := range r.Joints {
+		if j.Probability <= 0.5 {
+			continue
+		}
+		for _, row := range j.Rows {
+			for k, c := range j.Columns {
+				r.Columns[c].Cells[row] = j.Values[k]
+			}
+		}
+	}
+}
+
+func (r *Result) joins(column int) bool {
+	return slices.ContainsFunc(r.Joints, func(j Joint) bool { return j.Columns[0] == column || j.Columns[1] == column })
+}
+
+func (r *Result) rates(counted []*census) []Rate {
+	var rates []Rate
+	for i, c := range r.Columns {
+		if c == nil {
+			continue
+		}
+		hit := map[Noise]float64{}
+		for v, reading := range c.readings {
+			if reading == nil {
+				continue
+			}
+			for _, o := range reading.Options {
+				if !o.Same {
+					hit[reading.Noise] += o.Probability * float64(counted[i].counts[v])
+				}
+			}
+		}
+		for _, j := range r.Joints {
+			if slices.Contains(j.Columns[:], i) {
+				hit[j.Noise] += j.Probability * float64(len(j.Rows))
+			}
+		}
+		for _, noise := range slices.Sorted(maps.Keys(hit)) {
+			rates = append(rates, Rate{Column: i, Noise: noise, Value: hit[noise] / float64(len(c.Cells))})
+		}
+	}
+	return rates
 }

@@ -1,0 +1,166 @@
+package reading
+
+import (
+	"math"
+	"strings"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// placeholderKind says what else a placeholder might be.
+type placeholderKind uint8
+
+const (
+	// symbol is a sign, and ordinary in a column of signs.
+	symbol placeholderKind = iota + 1
+	// marker is what a program writes for NULL.
+	marker
+	// answer is also an ordinary category, as N/A is beside yes and no.
+	answer
+	// word is also an ordinary word, name or code.
+	word
+)
+
+var placeholders = func() map[string]placeholderKind {
+	all := map[string]placeholderKind{}
+	for kind, texts := range map[placeholderKind]string{
+		symbol: "?|??|???|????|-|--|---|----|—|–|.|...",
+		marker: `null|(null)|<null>|[null]|\n|#n/a|<na>|#value!|#ref!|#div/0!|(blank)|(empty)`,
+		answer: "n/a|n.a.|n.a|n\\a",
+		word:   "na|nan|nil|none|unknown|missing|undefined|not available|no data",
+	} {
+		for text := range strings.SplitSeq(texts, "|") {
+			all[text] = kind
+		}
+	}
+	return all
+}()
+
+func placeholderKindOf(text string) placeholderKind {
+	const longest = 16
+	if len(text) > longest || text == "" || isDigit(rune(text[0])) {
+		return 0
+	}
+	switch text = strings.TrimSpace(text); text {
+	case "Null": // a surname
+		return word
+	case "NaN":
+		return marker
+	}
+	var lower [longest]byte
+	for i := range len(text) {
+		if lower[i] = text[i]; 'A' <= text[i] && text[i] <= 'Z' {
+			lower[i] += 'a' - 'A'
+		}
+	}
+	return placeholders[string(lower[:len(text)])]
+}
+
+func isPlaceholder(text string) bool { return placeholderKindOf(text) != 0 }
+
+const (
+	// placeholderProbability is that of a placeholder that does not fit its
+	// column standing for no value.
+	placeholderProbability = 0.95
+	// formShare is the share of a column's values that must have one form for a
+	// word of another form not to fit.
+	formShare = 0.95
+	// A column with up to categoryCount values is one of categories, and an
+	// answer with categoryShare of its rows is one of them.
+	categoryCount = 12
+	categoryShare = 0.05
+)
+
+// placeholderReader reads as NULL the well-known placeholders that are unlike
+// the column's other values.
+func placeholderReader(c *census) reader {
+	other := func(text string) bool { return !isPlaceholder(text) && text != "0" }
+	if c.share(other) == 0 {
+		return nil
+	}
+	digits := c.shareAmong(other, hasDigit)
+	signs := c.shareAmong(other, func(s string) bool { return s != "" && !strings.ContainsFunc(s, isAlphanumeric) })
+	short := c.shareAmong(other, func(s string) bool { return len(s) <= 3 })
+	usual, categories := usualCase(c), len(c.values) <= categoryCount
+	misfit := func(v relation.Value, text string) bool {
+		category := categories && float64(c.count(v)) >= categoryShare*float64(c.filled)
+		switch placeholderKindOf(text) {
+		case symbol:
+			return signs < 1-formShare
+		case marker:
+			return true
+		case answer:
+			return !category || digits >= formShare
+		case word:
+			oddCase := usual != caseless && caseOf(text) != usual && (len(text) > 3 || short == 0)
+			return !categories && (digits >= formShare || oddCase)
+		}
+		return text == "0" && !categories && digits < 1-formShare && short < 1-formShare
+	}
+	return func(v relation.Value, text string) *guess {
+		if !misfit(v, text) {
+			return nil
+		}
+		g := either(Placeholder, text, null, placeholderProbability, "The text is a placeholder for a missing value, and unlike the column's other values.")
+		g.blanked = true
+		return g
+	}
+}
+
+const (
+	// sentinelValues is the least number of distinct values that show a range.
+	sentinelValues = 20
+	// sentinelGap is how many times the whole range of the other values a
+	// sentinel lies outside of it.
+	sentinelGap = 2
+	// sentinelProbability allows for a true value so far out, such as a free item.
+	sentinelProbability = 0.85
+)
+
+// isSentinel accepts 0, -1, -9, and two or more nines with either sign.
+func isSentinel(d decimal) bool {
+	d = d.reduced()
+	nines := d.exponent == 0 && strings.Trim(d.digits, "9") == ""
+	return d.digits == "" || d == decimal{true, "1", 0} || nines && (d.negative || len(d.digits) > 1)
+}
+
+// sentinelReader reads as NULL a 0 or 9999 that is far outside a column of
+// numbers. canonical is nil unless the column has a declared type.
+func sentinelReader(c *census, canonical func(string) (string, bool)) reader {
+	if len(c.values) < sentinelValues {
+		return nil
+	}
+	low, high, numbers := math.Inf(1), math.Inf(-1), 0
+	sentinels := map[relation.Value]float64{}
+	for i, v := range c.values {
+		switch d, ok := parseDecimal(c.Text(v)); {
+		case !ok:
+			if i-numbers > sentinelValues+len(c.values)/10 {
+				return nil
+			}
+		case isSentinel(d):
+			sentinels[v] = d.float()
+		default:
+			low, high, numbers = min(low, d.float()), max(high, d.float()), numbers+1
+		}
+	}
+	if numbers < sentinelValues || len(sentinels) == 0 {
+		return nil
+	}
+	gap := sentinelGap * (high - low)
+	return func(v relation.Value, text string) *guess {
+		x, ok := sentinels[v]
+		// A zero in many rows is what the column says when nothing happened.
+		if !ok || x >= low-gap && x <= high+gap || x == 0 && float64(c.count(v)) > (1-customShare)*float64(c.filled) {
+			return nil
+		}
+		if canonical != nil {
+			if text, ok = canonical(text); !ok {
+				return nil
+			}
+		}
+		g := either(Placeholder, text, null, sentinelProbability, "The number is a common placeholder, and lies far outside the column's other values.")
+		g.blanked = true
+		return g
+	}
+}
