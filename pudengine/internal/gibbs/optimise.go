@@ -90,7 +90,9 @@ func eigen(a *mat.SymDense) (values []float64, vectors [][]float64) {
 	return values, vectors
 }
 
-func union(a, b []int) []int { return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b)))) }
+func union(a, b []int) []int {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+}
 
 // involved returns the terms that a change of the weights mainly moves.
 func (b basis) involved(change []float64) []int {
