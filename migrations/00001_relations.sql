@@ -33,7 +33,7 @@ COMMENT ON COLUMN pud.expression.calls_user_code IS 'Whether a function or opera
 CREATE TABLE pud.relations (
     relation regclass PRIMARY KEY,
     repair text NOT NULL DEFAULT 'update' CHECK (repair IN ('update', 'subset')),
-    key text[] CHECK (cardinality(key) > 0),
+    key text[],
     source text,
     keep_odds pud.expression,
     candidates regclass,
@@ -46,7 +46,7 @@ CREATE TABLE pud.relations (
     CHECK (repair = 'update' OR candidates IS NULL)
 );
 COMMENT ON TABLE pud.relations IS 'The dirty tables. See pud.register.';
-COMMENT ON COLUMN pud.relations.key IS 'NULL stands for the primary key, if there is one.';
+COMMENT ON COLUMN pud.relations.key IS 'NULL stands for the primary key, if there is one, and an empty list for no key.';
 
 CREATE TABLE pud.columns (
     relation regclass REFERENCES pud.relations ON DELETE CASCADE,

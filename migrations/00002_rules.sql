@@ -47,7 +47,7 @@ CREATE TABLE pud.labels (
     PRIMARY KEY (relation, row_key, column_name) DEFERRABLE
 );
 COMMENT ON TABLE pud.labels IS 'The true values of single cells. See pud.label.';
-COMMENT ON COLUMN pud.labels.row_key IS 'The text of each key column, by name.';
+COMMENT ON COLUMN pud.labels.row_key IS 'The key columns, or pud_row and pud_occurrence.';
 
 CREATE TABLE pud.row_labels (
     relation regclass REFERENCES pud.relations ON DELETE CASCADE,

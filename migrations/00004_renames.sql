@@ -34,11 +34,16 @@ CREATE FUNCTION pud.renamed(relation regclass, columns text[]) RETURNS text[]
 LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp
 RETURN ARRAY(SELECT pud.renamed(relation, c.name) FROM unnest(columns) WITH ORDINALITY c (name, n) ORDER BY c.n);
 
-CREATE FUNCTION pud.renamed(relation regclass, row_key jsonb) RETURNS jsonb
-LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp
-RETURN (SELECT jsonb_object_agg(pud.renamed(relation, e.key), e.value) FROM jsonb_each(row_key) e);
-
 -- +goose StatementBegin
+CREATE FUNCTION pud.renamed(relation regclass, row_key jsonb) RETURNS jsonb
+LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF row_key ? 'pud_row' THEN
+        RETURN jsonb_set(row_key, '{pud_row}', pud.renamed(relation, row_key -> 'pud_row'));
+    END IF;
+    RETURN (SELECT jsonb_object_agg(pud.renamed(relation, e.key), e.value) FROM jsonb_each(row_key) e);
+END $$;
+
 CREATE FUNCTION pud.renamed(e pud.expression) RETURNS pud.expression
 LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
 BEGIN

@@ -72,14 +72,13 @@ END $$;
 
 CREATE FUNCTION pud.registered(relation regclass) RETURNS regclass
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    source regclass := pud.usable(relation);
 BEGIN
-    IF NOT EXISTS (SELECT FROM pud.relations r WHERE r.relation = source) THEN
-        PERFORM pud.refuse('object_not_in_prerequisite_state', format('table %s is not registered', source),
-            format('Call pud.register(%L) first.', source));
+    relation := pud.usable(relation);
+    IF NOT EXISTS (SELECT FROM pud.relations r WHERE r.relation = registered.relation) THEN
+        PERFORM pud.refuse('object_not_in_prerequisite_state', format('table %s is not registered', relation),
+            format('Call pud.register(%L) first.', relation));
     END IF;
-    RETURN source;
+    RETURN relation;
 END $$;
 
 -- Checks a list of columns, and that values of each can be compared if they have to be.

@@ -201,11 +201,14 @@ BEGIN
 END $$;
 
 -- Parses a stored expression anew if it reads a column whose declared type has changed.
+-- One whose text has the old name of a renamed column stays as it is.
 CREATE FUNCTION pud.retyped(e pud.expression, role text, result text, relation regclass, column_name text) RETURNS pud.expression
 LANGUAGE plpgsql STRICT SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    IF EXISTS (SELECT FROM unnest(e.input_rows, e.input_columns) i (variable, name)
-               WHERE e.relations[i.variable] = relation AND i.name = column_name) THEN
+    IF e.input_names = e.input_columns
+        AND EXISTS (SELECT FROM unnest(e.input_rows, e.input_columns) i (variable, name)
+                    WHERE e.relations[i.variable] = relation AND i.name = column_name)
+    THEN
         RETURN pud.compile(role, e.written, e.relations, e.variables, result, e.search_path);
     END IF;
     RETURN e;

@@ -95,12 +95,15 @@ BEGIN
     ELSIF r.model = 'gibbs' AND (has_odds OR r.candidates IS NOT NULL) THEN
         PERFORM pud.refuse(bad, format('model ''gibbs'' cannot go with keep_odds or candidates on %s', r.relation),
             'Each gives the whole model. Pass NULL for the one that you do not want.');
+    ELSIF r.model = 'gibbs' AND r.repair <> 'update' THEN
+        PERFORM pud.refuse(bad, format('model ''gibbs'' needs update repair, and %s has subset repair', r.relation),
+            'For subset repair, give keep_odds or use the model ''auto''.');
     ELSIF octet_length(r.target_schema) NOT BETWEEN 1 AND 63 OR r.target_schema LIKE 'pg\_%'
         OR r.target_schema IN ('pud', 'pud_store', 'information_schema') THEN
         PERFORM pud.refuse(bad, format('target_schema %L cannot hold results', r.target_schema),
             'Choose a name of 1 to 63 bytes that neither Postgres nor pud-fdw reserves.');
     END IF;
-    IF r.key IS NOT NULL THEN
+    IF cardinality(r.key) > 0 THEN
         PERFORM pud.check_columns(r.relation, 'key', r.key, true);
     END IF;
     IF r.source IS NOT NULL THEN
@@ -144,7 +147,7 @@ BEGIN
     r.model := coalesce(pud.given(model, r.model), 'auto');
     r.schedule := pud.given(schedule, r.schedule);
     r.follow_changes := coalesce(follow_changes, r.follow_changes);
-    r.shard_by := pud.given(shard_by, r.shard_by);
+    r.shard_by := nullif(pud.given(shard_by, r.shard_by), '{}');
     r.target_schema := coalesce(pud.given(target_schema, r.target_schema), 'clean');
     IF keep_odds IS DISTINCT FROM pud.omitted_text() THEN
         r.keep_odds := pud.compile('keep_odds', keep_odds, ARRAY[relation], NULL, 'numeric', search_path);

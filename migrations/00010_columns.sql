@@ -40,15 +40,15 @@ BEGIN
 END $$;
 
 -- Parses the rules that read a column anew, after its declared type has changed.
-CREATE FUNCTION pud.retype_rules(source regclass, retyped text) RETURNS void
+CREATE FUNCTION pud.retype_rules(owner regclass, retyped text) RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    UPDATE pud.relations SET keep_odds = pud.retyped(keep_odds, 'keep_odds', 'numeric', source, retyped) WHERE relation = source;
-    UPDATE pud.constraints SET expression = pud.retyped(expression, format('constraint "%s":', name), 'boolean', source, retyped)
-    WHERE source = ANY (relations);
-    UPDATE pud.features SET expression = pud.retyped(expression, format('feature "%s":', name), 'numeric or boolean', source, retyped)
-    WHERE relation = source;
-    UPDATE pud.trusts SET condition = pud.retyped(condition, 'trust condition', 'boolean', source, retyped) WHERE relation = source;
+    UPDATE pud.relations SET keep_odds = pud.retyped(keep_odds, 'keep_odds', 'numeric', owner, retyped) WHERE relation = owner;
+    UPDATE pud.constraints SET expression = pud.retyped(expression, format('constraint "%s":', name), 'boolean', owner, retyped)
+    WHERE owner = ANY (relations);
+    UPDATE pud.features SET expression = pud.retyped(expression, format('feature "%s":', name), 'numeric or boolean', owner, retyped)
+    WHERE relation = owner;
+    UPDATE pud.trusts SET condition = pud.retyped(condition, 'trust condition', 'boolean', owner, retyped) WHERE relation = owner;
 END $$;
 
 CREATE FUNCTION pud.set_column(

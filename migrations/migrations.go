@@ -26,6 +26,9 @@ var files embed.FS
 //go:embed prepare.psql
 var prepareSQL string
 
+//go:embed unregister.psql
+var unregisterSQL string
+
 // lockSQL makes migrations take turns. The lock belongs to a transaction, so
 // that it also works through a pooler. The key spells "pud-fdw".
 const lockSQL = `SELECT pg_catalog.pg_advisory_xact_lock(x'7075642d666477'::bigint)`
@@ -105,33 +108,44 @@ func apply(ctx context.Context, db *sql.DB, version int64) ([]string, error) {
 
 const newerSQL = `SELECT EXISTS (SELECT FROM pud.migrations WHERE version_id > 0 AND version_id <> ALL ($1::bigint[]))`
 
-// Down undoes every applied migration and drops the schema, within tx: where
-// another object depends on one of ours, it fails and nothing is lost. (Goose
-// would commit after each file.)
-func Down(ctx context.Context, tx pgx.Tx) error {
+// Down unregisters every table, undoes every applied migration and drops the
+// schema, and says whether there was a catalog. It does all that within tx,
+// where goose would commit after each file, so that a failure loses nothing.
+func Down(ctx context.Context, tx pgx.Tx) (bool, error) {
 	if _, err := tx.Exec(ctx, lockSQL); err != nil {
-		return err
+		return false, err
+	}
+	var exists bool
+	if err := tx.QueryRow(ctx, `SELECT to_regclass('pud.migrations') IS NOT NULL`).Scan(&exists); err != nil || !exists {
+		return false, err
 	}
 	var applied []int64
-	err := tx.QueryRow(ctx, `SELECT ARRAY(SELECT version_id FROM pud.migrations WHERE version_id > 0 ORDER BY version_id DESC)`).Scan(&applied)
-	if err != nil {
-		return err
+	if err := tx.QueryRow(ctx, appliedSQL).Scan(&applied); err != nil {
+		return true, err
 	}
+	statements, err := downStatements(applied)
+	for i := 0; err == nil && i < len(statements); i++ {
+		_, err = tx.Exec(ctx, statements[i])
+	}
+	return true, err
+}
+
+const appliedSQL = `SELECT ARRAY(SELECT version_id FROM pud.migrations WHERE version_id > 0 ORDER BY version_id DESC)`
+
+func downStatements(applied []int64) ([]string, error) {
+	statements := []string{unregisterSQL}
 	names, versions := fileNames(), Versions()
 	for _, version := range applied {
 		i := slices.Index(versions, version)
 		if i < 0 {
-			return ErrNewer
+			return nil, ErrNewer
 		}
 		text, err := files.ReadFile(names[i])
 		if err != nil {
-			return err
+			return nil, err
 		}
 		_, down, _ := strings.Cut(string(text), "-- +goose Down")
-		if _, err := tx.Exec(ctx, down); err != nil {
-			return err
-		}
+		statements = append(statements, down)
 	}
-	_, err = tx.Exec(ctx, `DROP TABLE pud.migrations; DROP SCHEMA pud`)
-	return err
+	return append(statements, `DROP TABLE pud.migrations; DROP SCHEMA pud`), nil
 }

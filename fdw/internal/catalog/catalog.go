@@ -112,10 +112,13 @@ type Trust struct {
 	Condition *Expression
 }
 
+// RowKey has the JSON value of each key column or, for a table with no key, of
+// pud_row and pud_occurrence.
+type RowKey map[string]json.RawMessage
+
 // Label is the true value of a cell.
 type Label struct {
-	// Key has the text of each key column, by name.
-	Key    map[string]string
+	Key    RowKey
 	Column string
 	// Value is nil for NULL.
 	Value *string
@@ -123,7 +126,7 @@ type Label struct {
 
 // RowLabel says whether a row belongs.
 type RowLabel struct {
-	Key  map[string]string
+	Key  RowKey
 	Keep bool
 }
 

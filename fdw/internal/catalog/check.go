@@ -63,6 +63,9 @@ func (k *checker) relation(r *Relation) {
 	for _, c := range r.Columns {
 		k.columns(rule{"a setting of pud.set_column", "call pud.reset_column"}, r.Name, c.Name)
 	}
+	if r.Repair == Subset && len(r.Labels) > 0 || r.Repair == Update && len(r.RowLabels) > 0 {
+		k.addf("%s has labels that its repair, %s, cannot use: call pud.unlabel or pud.unlabel_row", r.Name, r.Repair)
+	}
 	for _, l := range r.Labels {
 		k.columns(rule{"a label", "call pud.unlabel"}, r.Name, l.Column)
 		k.rowKey(r, l.Key)
@@ -72,9 +75,13 @@ func (k *checker) relation(r *Relation) {
 	}
 }
 
-func (k *checker) rowKey(r *Relation, key map[string]string) {
+func (k *checker) rowKey(r *Relation, key RowKey) {
+	wanted := r.Key
+	if len(wanted) == 0 {
+		wanted = []string{"pud_row", "pud_occurrence"}
+	}
 	missing := func(column string) bool { _, ok := key[column]; return !ok }
-	if len(key) != len(r.Key) || slices.ContainsFunc(r.Key, missing) {
+	if len(key) != len(wanted) || slices.ContainsFunc(wanted, missing) {
 		k.addf("labels of %s were given under another key than its present one: call pud.unlabel or pud.unlabel_row", r.Name)
 	}
 }

@@ -1,0 +1,102 @@
+package rules
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
+	"github.com/pud-fdw/pud-fdw/pudengine"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+	"github.com/pud-fdw/pud-fdw/sqlgen"
+)
+
+// ranker is a relation.Ranker that lets the server sort.
+type ranker struct{ left, right *expression }
+
+// String returns the text that the user wrote.
+func (r ranker) String() string { return r.left.String() }
+
+// Operands implements relation.Ranker.
+func (r ranker) Operands() (left, right []relation.Input) { return r.left.inputs, r.right.inputs }
+
+// Rank implements relation.Ranker.
+func (r ranker) Rank(ctx context.Context, left, right relation.Batch) (leftRanks, rightRanks []int32, err error) {
+	leftArrays, err := r.left.arrays(ctx, left.Args, 0, left.N)
+	if err != nil {
+		return nil, nil, err
+	}
+	rightArrays, err := r.right.arrays(ctx, right.Args, 0, right.N)
+	if err != nil {
+		return nil, nil, err
+	}
+	ranks := make([]int32, 0, left.N+right.N)
+	err = r.left.query(ctx, sqlgen.Rank(r.left.sql, r.right.sql), slices.Concat(leftArrays, rightArrays), func(field []byte) error {
+		rank, err := strconv.ParseInt(string(field), 10, 32)
+		ranks = append(ranks, int32(rank))
+		return err
+	})
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s (%s): %w", r.left.rule, r, err)
+	}
+	return ranks[:left.N:left.N], ranks[left.N:], nil
+}
+
+// try fails if the operands have no order in common.
+func (r ranker) try(ctx context.Context) error {
+	empty := func(e *expression) relation.Batch {
+		return relation.Batch{Args: make([][]relation.Value, len(e.inputs))}
+	}
+	_, _, err := r.Rank(ctx, empty(r.left), empty(r.right))
+	return err
+}
+
+func (b *builder) reference(ctx context.Context, name string, c *catalog.Constraint, tables []*table) (pudengine.Rule, error) {
+	rule := pudengine.Reference{Relation: tables[0].position, Referenced: tables[1].position}
+	for i := range c.Columns {
+		names := []string{c.Columns[i], c.ReferencedColumns[i]}
+		left := relation.Cell{Row: 0, Table: tables[0].Data, Column: tables[0].Index(names[0])}
+		right := relation.Cell{Row: 1, Table: tables[1].Data, Column: tables[1].Index(names[1])}
+		match := relation.ByText(left, right)
+		if family := tables[0].textFamily(left.Column); family == "" || family != tables[1].textFamily(right.Column) {
+			stored := &catalog.Expression{Written: strings.Join(names, " = "), Variables: []string{"t1", "t2"}}
+			side := func(row int) *expression {
+				input := catalog.Input{Row: row, Name: "value", Column: names[row]}
+				return b.fragment(name, stored, tables, fragment{stored.Variables[row] + ".value", []catalog.Input{input}})
+			}
+			sorted := ranker{side(0), side(1)}
+			if err := sorted.try(ctx); err != nil {
+				return nil, err
+			}
+			match = sorted
+		}
+		rule.Columns, rule.ReferencedColumns = append(rule.Columns, left.Column), append(rule.ReferencedColumns, right.Column)
+		rule.Match = append(rule.Match, match)
+	}
+	return rule, nil
+}
+
+// textFamily is the same, and not empty, for two columns whose values are equal
+// exactly when their texts are.
+func (t *table) textFamily(column int) string {
+	c := t.Columns[column]
+	switch {
+	case t.typed(column):
+		return ""
+	case integerBits[c.BaseType] > 0:
+		return "integer"
+	case c.BaseType == "uuid":
+		return "uuid"
+	case t.varying(column) && (c.Collation == "" || c.Collation == `"default"` || c.Collation == `pg_catalog."default"`):
+		return "text"
+	}
+	return ""
+}
+
+// varying says whether a cast to text leaves a column's values as they are.
+func (t *table) varying(column int) bool {
+	name, _, _ := strings.Cut(t.Columns[column].BaseType, "(")
+	return (name == "text" || name == "character varying") && !strings.HasSuffix(t.Columns[column].BaseType, "]")
+}
