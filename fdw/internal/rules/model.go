@@ -32,13 +32,16 @@ func (b *builder) model(ctx context.Context, t *table) (pudengine.Model, error) 
 			Features: known.Features, NoiseFeatures: known.NoiseFeatures,
 		}, nil
 	}
-	return known, nil
+	if model, ok := any(known).(pudengine.Model); ok {
+		return model, nil
+	}
+	return nil, fmt.Errorf("%s: the automatic model is not available yet", t.Label)
 }
 
 func (b *builder) subsetModel(ctx context.Context, t *table) (pudengine.Model, error) {
 	labels, err := t.rowLabels(ctx)
 	if t.rules.KeepOdds == nil {
-		return &pudengine.Duplicates{Labels: labels, Identifiers: t.Key}, err
+		return nil, fmt.Errorf("%s: subset repair needs keep_odds for now", t.Label)
 	}
 	pinned := map[int]bool{}
 	for _, l := range labels {
