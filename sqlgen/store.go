@@ -1,0 +1,175 @@
+package sqlgen
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Result describes how one table's result is stored and shown.
+//
+// A run stores only the rows that changed or are uncertain, each with a copy of
+// what was observed. The views apply a stored row only while the source still
+// holds that very row.
+type Result struct {
+	// ID names the store's tables, and is the id in pud.publications.
+	ID     int64
+	Source Name
+	// ParallelSafe says that reading the source runs no code of a user's.
+	ParallelSafe bool
+	Subset       bool
+	Columns      []ResultColumn
+	// Key holds positions in Columns. It is empty for a table with no key.
+	Key []int
+}
+
+// ResultColumn is a column of a Result.
+type ResultColumn struct {
+	Column
+	// Repairable says that a version of a row may have another value here.
+	Repairable bool
+	// Hashable says that the type is known to have a hash function.
+	Hashable bool
+	// Declared is the type that the views give to a text column, or empty.
+	Declared string
+}
+
+// Part is one of the tables of a store. In each, pud_id is the row's position
+// in the run.
+type Part string
+
+// The parts of a store, with their columns in the order that Copy takes them.
+const (
+	// Rows has pud_id and pud_changed (the MLI changes or drops the row); with no
+	// key, pud_first, pud_rank and pud_occurrence; the observed
+	// values; and the edits that give the MLI.
+	Rows Part = "rows"
+	// Versions has pud_id, pud_version, pud_probability, pud_most_likely and edits.
+	Versions Part = "versions"
+	// Candidates has pud_id, pud_column, pud_value, pud_probability and pud_most_likely.
+	Candidates Part = "candidates"
+	// Repairs has pud_id, pud_column, pud_observed, pud_value, pud_probability and pud_reason.
+	Repairs Part = "repairs"
+)
+
+// Parts lists the tables of a store.
+func Parts() []Part { return []Part{Rows, Versions, Candidates, Repairs} }
+
+// Table returns the SQL name of a part.
+func (r Result) Table(part Part) string { return fmt.Sprintf("pud_store.%s_%d", part, r.ID) }
+
+func (r Result) sourceFunction() string { return fmt.Sprintf("pud_store.source_%d()", r.ID) }
+
+func observedColumn(c int) string { return "observed_" + strconv.Itoa(c+1) }
+func editedColumn(c int) string   { return "edited_" + strconv.Itoa(c+1) }
+
+// columns defines a part's columns, each starting with its name.
+func (r Result) columns(part Part) []string {
+	const id, probability, mostLikely = "pud_id integer NOT NULL", "pud_probability float8 NOT NULL", "pud_most_likely boolean NOT NULL"
+	switch part {
+	case Versions:
+		return append([]string{id, "pud_version integer NOT NULL", probability, mostLikely}, r.editColumns()...)
+	case Candidates:
+		return []string{id, "pud_column text NOT NULL", "pud_value text", probability, mostLikely}
+	case Repairs:
+		return []string{id, "pud_column text", "pud_observed text", "pud_value text", probability, "pud_reason text"}
+	default:
+		columns := []string{id, "pud_changed boolean NOT NULL"}
+		if len(r.Key) == 0 {
+			columns = append(columns, "pud_first integer NOT NULL",
+				"pud_rank integer NOT NULL", "pud_occurrence integer NOT NULL")
+		}
+		observed := each(r.Columns, func(i int, c ResultColumn) string {
+			return collated(observedColumn(i)+" "+c.BaseType, c.Collation)
+		})
+		return slices.Concat(columns, observed, r.editColumns())
+	}
+}
+
+// editColumns hold a version as its difference from the observed row: a bit for
+// each column of the table, then a value for each repairable one, which counts
+// where its bit is set.
+func (r Result) editColumns() []string {
+	columns := []string{"pud_edited varbit NOT NULL"}
+	for i, c := range r.Columns {
+		switch {
+		case !c.Repairable:
+		case c.Declared != "":
+			// The canonical text may be longer than the source allows.
+			columns = append(columns, editedColumn(i)+" text")
+		default:
+			columns = append(columns, collated(editedColumn(i)+" "+c.BaseType, c.Collation))
+		}
+	}
+	return columns
+}
+
+// CreateStore creates the store's tables, and the function through which the
+// views read the source.
+//
+// Postgres inlines that function, so the source's indexes are used. It reads
+// with the rights of whoever reads the view, and its body is a string, so it
+// does not stand in the way of ALTER TABLE or DROP TABLE.
+func (r Result) CreateStore() string {
+	var b strings.Builder
+	for _, part := range Parts() {
+		columns := r.columns(part)
+		fmt.Fprintf(&b, "CREATE TABLE %s (\n  %s\n);\n", r.Table(part), strings.Join(columns, ",\n  "))
+		// With no policy, a sweeping GRANT opens nothing; with no statistics, no
+		// sample of the data reaches the planner.
+		fmt.Fprintf(&b, "ALTER TABLE %s ENABLE ROW LEVEL SECURITY", r.Table(part))
+		for _, column := range columns {
+			if name, _, _ := strings.Cut(column, " "); !slices.Contains([]string{"pud_id", "pud_changed", "pud_first", "pud_rank", "pud_probability"}, name) {
+				fmt.Fprintf(&b, ",\n  ALTER %s SET STATISTICS 0", name)
+			}
+		}
+		b.WriteString(";\n")
+	}
+	parallel := "UNSAFE"
+	if r.ParallelSafe {
+		parallel = "SAFE"
+	}
+	list := each(r.Columns, func(_ int, c ResultColumn) string { return "s." + Ident(c.Name) })
+	body := fmt.Sprintf("SELECT %s FROM %s AS s", strings.Join(list, ", "), r.Source.SQL())
+	fmt.Fprintf(&b, "CREATE FUNCTION %s RETURNS SETOF record LANGUAGE sql STABLE PARALLEL %s\n  AS %s;\n",
+		r.sourceFunction(), parallel, Literal(body))
+	fmt.Fprintf(&b, "GRANT EXECUTE ON FUNCTION %s TO PUBLIC;\n", r.sourceFunction())
+	return b.String()
+}
+
+// IndexStore indexes a new store, which is quicker once it is filled.
+func (r Result) IndexStore() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "ALTER TABLE %s ADD PRIMARY KEY (pud_id);\n", r.Table(Rows))
+	if len(r.Key) > 0 {
+		key := each(r.Key, func(_, c int) string { return observedColumn(c) })
+		fmt.Fprintf(&b, "CREATE UNIQUE INDEX ON %s (%s);\n", r.Table(Rows), strings.Join(key, ", "))
+	}
+	for _, part := range []Part{Versions, Candidates, Repairs} {
+		fmt.Fprintf(&b, "CREATE INDEX ON %s (pud_id);\n", r.Table(part))
+	}
+	return b.String()
+}
+
+// EmptyStore deletes the last run's rows. TRUNCATE would block readers, and show
+// an empty store to those with an older snapshot.
+func (r Result) EmptyStore() string {
+	return strings.Join(each(Parts(), func(_ int, part Part) string { return "DELETE FROM " + r.Table(part) + ";\n" }), "")
+}
+
+// Copy loads a part in COPY's text format. A fresh table is one that this
+// transaction created.
+func (r Result) Copy(part Part, fresh bool) string {
+	return fmt.Sprintf("COPY %s FROM STDIN (FREEZE %t)", r.Table(part), fresh)
+}
+
+// AnalyzeStore tells the planner the size of the store.
+func (r Result) AnalyzeStore() string { return "ANALYZE " + r.tables() }
+
+// VacuumStore frees the space of the last run's rows for the next run's.
+func (r Result) VacuumStore() string { return "VACUUM (SKIP_LOCKED) " + r.tables() }
+
+func (r Result) tables() string {
+	return strings.Join(each(Parts(), func(_ int, part Part) string { return r.Table(part) }), ", ")
+}
