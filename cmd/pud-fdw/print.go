@@ -43,14 +43,25 @@ func (a *app) print(result any, text string) error {
 	return encoder.Encode(result)
 }
 
+// warn prints warnings, which go to stderr under --json too.
+func (a *app) warn(warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(a.stderr, "warning:", printable(warning))
+	}
+}
+
 // count writes a number with its noun, as in "1 row" and "12,000 rows".
 func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return number(n) + " " + noun
+}
+
+func number(n int) string {
 	digits := strconv.Itoa(n)
 	for i := len(digits) - 3; i > 0; i -= 3 {
 		digits = digits[:i] + "," + digits[i:]
 	}
-	if n != 1 {
-		noun += "s"
-	}
-	return digits + " " + noun
+	return digits
 }

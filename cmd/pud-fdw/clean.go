@@ -1,0 +1,98 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pud-fdw/pud-fdw/fdw"
+)
+
+func init() { register(newCleanCommand) }
+
+func newCleanCommand(a *app) *cobra.Command {
+	var opts fdw.CleanOptions
+	cmd := &cobra.Command{
+		Use:   "clean [TABLE...]",
+		Short: "Clean tables and publish the results",
+		Long: `Clean the named tables, or all registered ones, and publish for each table T the
+views clean.T, clean.T_probabilities, clean.T_candidates and clean.T_repairs.
+
+Tables that constraints tie together are cleaned together. A run that fails
+leaves its last results in place, and does not stop the other tables.`,
+		Example: `  pud-fdw clean
+  pud-fdw clean customers sales.orders
+  pud-fdw clean customers --dry-run --json`,
+		RunE: a.connected(func(ctx context.Context, client *fdw.Client, tables []string) error {
+			progress := a.startProgress()
+			opts.Tables, opts.Progress = tables, progress.stage
+			runs, err := client.Clean(ctx, opts)
+			progress.stop()
+			if len(runs) == 0 {
+				return err
+			}
+			printErr := a.print(map[string][]fdw.Run{"runs": runs}, describeRuns(runs))
+			for _, run := range runs {
+				a.warn(run.Warnings)
+			}
+			return cmp.Or(err, printErr)
+		}),
+	}
+	cmd.Flags().BoolVar(&opts.DryRun, "dry-run", false, "compute and report, but write nothing")
+	cmd.Flags().Uint64Var(&opts.Seed, "seed", 0, "the seed of every random draw")
+	return cmd
+}
+
+func describeRuns(runs []fdw.Run) string {
+	var b strings.Builder
+	for _, run := range runs {
+		if run.Status == fdw.Failed {
+			continue
+		}
+		for _, table := range run.Tables {
+			b.WriteString(describeTable(table))
+		}
+		fmt.Fprintf(&b, "  %s\n", strings.Join(runFacts(run), "; "))
+	}
+	return b.String()
+}
+
+func describeTable(t fdw.TableSummary) string {
+	line := printable(t.Table)
+	if t.View != "" {
+		line += " -> " + printable(t.View)
+	}
+	repairs := count(t.CellsChanged, "cell") + " changed"
+	if t.Repair == "subset" {
+		repairs = count(t.RowsDropped, "row") + " dropped"
+	}
+	line += ": " + count(t.Rows, "row") + ", " + repairs
+	if t.Doubtful > 0 {
+		line += fmt.Sprintf(" (%s with probability below 0.9)", number(t.Doubtful))
+	}
+	return line + "\n"
+}
+
+func runFacts(run fdw.Run) []string {
+	var facts []string
+	var observed, remaining int
+	for _, v := range run.Violations {
+		observed, remaining = observed+int(v.Observed), remaining+int(v.Remaining)
+	}
+	if len(run.Violations) > 0 {
+		facts = append(facts, fmt.Sprintf("%s before, %s after", count(observed, "violation"), number(remaining)))
+	}
+	if !run.MLIExact {
+		facts = append(facts, "not proven to be the most likely repair")
+	}
+	if !run.ProbabilitiesExact {
+		facts = append(facts, "some probabilities are sampled")
+	}
+	if run.DryRun {
+		facts = append(facts, "dry run, nothing written")
+	}
+	return append(facts, fmt.Sprintf("%.1f s", run.Seconds))
+}

@@ -1,0 +1,218 @@
+package publish
+
+import (
+	"bytes"
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
+	"github.com/pud-fdw/pud-fdw/pudengine"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+	"github.com/pud-fdw/pud-fdw/sqlgen"
+)
+
+// encoder writes the parts of one table's store.
+type encoder struct {
+	table     *source.Table
+	result    sqlgen.Result
+	posterior *pudengine.Posterior
+	// r is the table's position in the PUD.
+	r int
+	// sentence makes a reason fit for the database.
+	sentence func(string) string
+	// edited and values are the space in which edits works.
+	edited []byte
+	values []relation.Value
+}
+
+func (e *encoder) write(part sqlgen.Part, w *copyWriter) {
+	e.edited = bytes.Repeat([]byte{'0'}, len(e.table.Columns))
+	e.values = make([]relation.Value, len(e.table.Columns))
+	switch part {
+	case sqlgen.Rows:
+		if len(e.table.Key) > 0 {
+			e.keyedRows(w)
+		} else {
+			e.keylessRows(w)
+		}
+	case sqlgen.Versions:
+		e.versions(w)
+	case sqlgen.Candidates:
+		e.candidates(w)
+	case sqlgen.Repairs:
+		e.repairs(w)
+	}
+}
+
+// outcome is what the MLI does with one row.
+type outcome struct {
+	row     int
+	changed bool
+	columns []int
+	values  []relation.Value
+}
+
+func (e *encoder) outcome(row pudengine.RowMarginal) outcome {
+	i := slices.IndexFunc(row.Versions, func(v pudengine.Version) bool { return v.MostLikely })
+	if i < 0 {
+		return outcome{row: row.Row, changed: true}
+	}
+	o := outcome{row: row.Row, columns: row.Columns, values: row.Versions[i].Values}
+	for k, c := range o.columns {
+		o.changed = o.changed || o.values[k] != e.table.Data.Columns[c].Cells[o.row]
+	}
+	return o
+}
+
+func (e *encoder) keyedRows(w *copyWriter) {
+	for row := range e.posterior.Rows(e.r) {
+		o := e.outcome(row)
+		w.int(o.row)
+		w.bool(o.changed)
+		if !e.endStoredRow(w, o) {
+			return
+		}
+	}
+}
+
+// keylessRows ranks identical rows with the unchanged ones first. The views
+// drop ranks from the end as copies are deleted, so the last copy left is never
+// hidden as a duplicate of one that is gone.
+func (e *encoder) keylessRows(w *copyWriter) {
+	for copies := range e.identicalRows() {
+		first := copies[0].row
+		slices.SortStableFunc(copies, func(a, b outcome) int { return cmp.Compare(count(a.changed), count(b.changed)) })
+		for rank, o := range copies {
+			w.int(o.row)
+			w.bool(o.changed)
+			w.int(first)
+			w.int(rank + 1)
+			w.int(o.row - first + 1)
+			if !e.endStoredRow(w, o) {
+				return
+			}
+		}
+	}
+}
+
+func count(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// identicalRows yields each whole set of identical rows of which any is uncertain.
+func (e *encoder) identicalRows() iter.Seq[[]outcome] {
+	return func(yield func([]outcome) bool) {
+		var copies []outcome
+		first, end := 0, 0
+		for row := range e.posterior.Rows(e.r) {
+			if row.Row >= end {
+				if len(copies) > 0 && !yield(copies) {
+					return
+				}
+				first, end = e.table.Copies(row.Row)
+				copies = copies[:0]
+				for i := first; i < end; i++ {
+					copies = append(copies, outcome{row: i})
+				}
+			}
+			o := e.outcome(row)
+			o.columns, o.values = slices.Clone(o.columns), slices.Clone(o.values)
+			copies[row.Row-first] = o
+		}
+		if len(copies) > 0 {
+			yield(copies)
+		}
+	}
+}
+
+func (e *encoder) endStoredRow(w *copyWriter, o outcome) bool {
+	for c := range e.table.Columns {
+		observed := e.table.Observed(c)
+		w.value(observed, observed.Cells[o.row])
+	}
+	e.edits(w, o.row, o.columns, o.values)
+	return w.endRow()
+}
+
+// edits writes how a version differs from the observed row.
+func (e *encoder) edits(w *copyWriter, row int, columns []int, values []relation.Value) {
+	data := e.table.Data.Columns
+	for k, c := range columns {
+		if values[k] != data[c].Cells[row] {
+			e.edited[c], e.values[c] = '1', values[k]
+		}
+	}
+	w.bits(e.edited)
+	for c := range data {
+		if e.result.Columns[c].Repairable {
+			w.value(data[c], e.values[c])
+		}
+	}
+	for _, c := range columns {
+		e.edited[c], e.values[c] = '0', relation.Null
+	}
+}
+
+func (e *encoder) versions(w *copyWriter) {
+	for row := range e.posterior.Rows(e.r) {
+		for i, version := range row.Versions {
+			w.int(row.Row)
+			w.int(i)
+			w.probability(version.Probability)
+			w.bool(version.MostLikely)
+			e.edits(w, row.Row, row.Columns, version.Values)
+			if !w.endRow() {
+				return
+			}
+		}
+	}
+}
+
+func (e *encoder) candidates(w *copyWriter) {
+	for cell := range e.posterior.Cells(e.r) {
+		for _, v := range cell.Values {
+			w.int(cell.Row)
+			w.text(e.table.Columns[cell.Column].Name)
+			e.cell(w, cell.Row, cell.Column, v.Value)
+			w.probability(v.Probability)
+			w.bool(v.MostLikely)
+			if !w.endRow() {
+				return
+			}
+		}
+	}
+}
+
+func (e *encoder) repairs(w *copyWriter) {
+	for repair := range e.posterior.Repairs(e.r) {
+		w.int(repair.Row)
+		if repair.Column == pudengine.DroppedRow {
+			w.null()
+			w.null()
+			w.null()
+		} else {
+			w.text(e.table.Columns[repair.Column].Name)
+			e.cell(w, repair.Row, repair.Column, repair.Observed)
+			e.cell(w, repair.Row, repair.Column, repair.Value)
+		}
+		w.probability(repair.Probability)
+		w.text(e.sentence(repair.Reason))
+		if !w.endRow() {
+			return
+		}
+	}
+}
+
+// cell writes a value of a cell. The observed one keeps its own spelling.
+func (e *encoder) cell(w *copyWriter, row, c int, v relation.Value) {
+	column := e.table.Data.Columns[c]
+	if v == column.Cells[row] {
+		column = e.table.Observed(c)
+		v = column.Cells[row]
+	}
+	w.value(column, v)
+}

@@ -1,0 +1,30 @@
+package publish
+
+import (
+	"strings"
+	"unicode"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// sentences returns a function that makes our own messages fit for the
+// database. They may quote a value cut short, or use a sign that the database's
+// encoding lacks, and neither should fail a run.
+func sentences(conn *pgx.Conn) func(string) string {
+	highest := unicode.MaxASCII
+	switch conn.PgConn().ParameterStatus("server_encoding") {
+	case "UTF8", "SQL_ASCII":
+		highest = unicode.MaxRune
+	case "LATIN1":
+		highest = unicode.MaxLatin1
+	}
+	return func(text string) string {
+		// Map also mends invalid UTF-8.
+		return strings.Map(func(r rune) rune {
+			if r == 0 || r > highest {
+				return '?'
+			}
+			return r
+		}, text)
+	}
+}

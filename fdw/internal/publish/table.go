@@ -1,0 +1,136 @@
+package publish
+
+import (
+	"context"
+	"crypto/sha256"
+	_ "embed"
+	"encoding/hex"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
+	"github.com/pud-fdw/pud-fdw/pudengine"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+	"github.com/pud-fdw/pud-fdw/sqlgen"
+)
+
+var (
+	//go:embed sql/current.sql
+	currentSQL string
+	//go:embed sql/put_view.sql
+	putViewSQL string
+	//go:embed sql/record_publication.sql
+	recordPublicationSQL string
+)
+
+// table is the publication of one registered table.
+type table struct {
+	encoder
+	registration *catalog.Relation
+	// reads lists the tables whose data the result can show.
+	reads []uint32
+	// replaced is the id of the store that this one takes over from, if any.
+	replaced *int64
+	// fresh says that the store and the views are built anew.
+	fresh bool
+}
+
+func newTable(s *compute.Solution, r int) *table {
+	from, registration := s.Tables[r], s.Catalog.Relations[r]
+	result := sqlgen.Result{Source: from.Name, ParallelSafe: from.Stored, Subset: registration.Repair == catalog.Subset, Key: from.Key}
+	for _, c := range from.Columns {
+		column := sqlgen.ResultColumn{
+			Column: c.Column, Repairable: c.Repairable && !result.Subset,
+			Hashable: c.Kind != relation.Opaque && c.Kind != relation.Text,
+		}
+		if declared := registration.Column(c.Name).Type; declared != c.Type {
+			column.Declared = declared
+		}
+		result.Columns = append(result.Columns, column)
+	}
+	t := &table{encoder: encoder{table: from, result: result, posterior: s.Posterior, r: r}, registration: registration}
+	// A repair, or its reason, can quote any table that was solved with this one.
+	for _, other := range s.Tables {
+		t.reads = append(t.reads, other.OID)
+	}
+	return t
+}
+
+func (t *table) views() []sqlgen.View { return t.result.Views(pudengine.MinVersionProbability) }
+
+// signature changes whenever the store or the views have to.
+func (t *table) signature() string {
+	result := t.result
+	result.ID = 0
+	sum := sha256.Sum256(fmt.Append(nil, result.CreateStore(), result.IndexStore(),
+		result.Views(pudengine.MinVersionProbability), t.registration.TargetSchema))
+	return hex.EncodeToString(sum[:])
+}
+
+// plan decides whether the last run's store can be refilled. It reports whether
+// that run read a later snapshot than this one.
+func (t *table) plan(ctx context.Context, tx pgx.Tx, run *Run) (superseded bool, err error) {
+	var registered, reusable bool
+	var id *int64
+	suffixes := []string{}
+	for _, view := range t.views() {
+		suffixes = append(suffixes, view.Suffix)
+	}
+	err = tx.QueryRow(ctx, currentSQL, t.table.OID, run.SnapshotAt, t.signature(), t.registration.TargetSchema, t.table.Name.Name, suffixes).
+		Scan(&registered, &id, &superseded, &reusable)
+	switch {
+	case err != nil:
+		return false, err
+	case !registered:
+		return false, fmt.Errorf("%s was unregistered, renamed or dropped during the run", t.table.Label)
+	case reusable || superseded:
+		t.result.ID = *id
+		return superseded, nil
+	}
+	t.fresh, t.replaced = true, id
+	return false, tx.QueryRow(ctx, "SELECT nextval('pud.publication_ids')").Scan(&t.result.ID)
+}
+
+// fill stores the result. It takes no lock that a reader would wait for.
+func (t *table) fill(ctx context.Context, tx pgx.Tx) error {
+	before, after := t.result.EmptyStore(), t.result.AnalyzeStore()
+	if t.fresh {
+		before, after = t.result.CreateStore(), t.result.IndexStore()+after
+	}
+	if _, err := tx.Exec(ctx, before); err != nil {
+		return err
+	}
+	t.sentence = sentences(tx.Conn())
+	for _, part := range sqlgen.Parts() {
+		if err := copyIn(ctx, tx, t.result.Copy(part, t.fresh), func(w *copyWriter) { t.write(part, w) }); err != nil {
+			return err
+		}
+	}
+	_, err := tx.Exec(ctx, after)
+	return err
+}
+
+// show points the views at a fresh store, which locks them, and records the
+// publication.
+func (t *table) show(ctx context.Context, tx pgx.Tx, run *Run) error {
+	if t.fresh {
+		for _, view := range t.views() {
+			_, err := tx.Exec(ctx, putViewSQL, t.table.OID, view.Kind, t.registration.TargetSchema, t.table.Name.Name, view.Suffix, view.Query)
+			if err != nil {
+				return err
+			}
+		}
+	}
+	if t.replaced != nil {
+		if _, err := tx.Exec(ctx, "SELECT pud.drop_store($1)", *t.replaced); err != nil {
+			return err
+		}
+	}
+	_, err := tx.Exec(ctx, recordPublicationSQL, t.result.ID, t.table.OID, t.reads, run.ID, run.SnapshotAt, t.signature())
+	if err == nil && t.fresh {
+		_, err = tx.Exec(ctx, "SELECT pud.hand_over($1)", t.result.ID)
+	}
+	return err
+}
