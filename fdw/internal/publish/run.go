@@ -38,7 +38,7 @@ type Run struct {
 func Start(ctx context.Context, conn *pgx.Conn, relations []uint32, seed uint64) (*Run, error) {
 	run := &Run{}
 	err := db.Write(ctx, conn, func(tx pgx.Tx) error {
-		if _, err := tx.Exec(ctx, "SELECT pud.follow_renames()"); err != nil {
+		if _, err := tx.Exec(ctx, "SELECT pud.require_owner(), pud.follow_renames()"); err != nil {
 			return err
 		}
 		if _, err := tx.Exec(ctx, startRunSQL, relations, strconv.FormatUint(seed, 10)); err != nil {

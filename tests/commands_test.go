@@ -1,0 +1,79 @@
+package tests
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/pud-fdw/pud-fdw/fdw"
+)
+
+func TestDryRunReportsAndWritesNothing(t *testing.T) {
+	t.Parallel()
+	db := newDatabase(t, shops, `ALTER ROLE CURRENT_USER SET default_transaction_read_only = on`)
+	var result struct{ Runs []fdw.Run }
+	db.pudJSON(&result, "clean", "--dry-run")
+	want := fdw.TableSummary{Table: "shops", Repair: "update", Rows: 3, CellsChanged: 1, Doubtful: 1}
+	if run := result.Runs[0]; run.Published || !run.DryRun || run.Tables[0] != want {
+		t.Errorf("got %+v", run)
+	}
+	db.Want(`SELECT count(*), to_regnamespace('clean') FROM pud.runs`, "0|NULL")
+}
+
+func TestStatusBeforeAndAfterARun(t *testing.T) {
+	t.Parallel()
+	db := newDatabase(t)
+	wantText(t, db.pud("status").Stdout, "pud.register")
+	wantText(t, db.pudFails(1, "clean"), "pud.register")
+	db.Exec(shops)
+	wantText(t, db.pud("status").Stdout, "shops", "never")
+	db.pud("clean")
+	db.pud("clean", "clean.shops_repairs", "--seed", "18446744073709551615")
+	var result struct{ Tables []fdw.TableStatus }
+	db.pudJSON(&result, "status")
+	if s := result.Tables[0]; s.View != "clean.shops" || s.AsOf == nil || s.LastRun.ID != 2 || s.LastRun.CellsChanged != 1 {
+		t.Errorf("got %+v, with the run %+v", s, s.LastRun)
+	}
+	wantText(t, db.pudFails(1, "clean", "nope", "shops", "nor_this"), `"nope"`, `"nor_this"`)
+}
+
+func TestWrongUsageHasItsOwnStatus(t *testing.T) {
+	t.Parallel()
+	db := emptyDatabase(t)
+	for _, args := range [][]string{{"claen"}, {"clean", "--nope"}, {"clean", "--seed", "x"}, {"status", "extra"}, {"discover"}} {
+		wantText(t, db.pudFails(2, args...), "--help")
+	}
+	wantText(t, db.pud("version").Stdout, "pud-fdw ")
+}
+
+func TestSetUpMistakesGetOneLineAndNoPassword(t *testing.T) {
+	t.Parallel()
+	db := emptyDatabase(t)
+	const password = "hunter2"
+	server := db.Conn.Config()
+	for url, advice := range map[string]string{
+		db.URL: "pud-fdw migrate",
+		"host=" + t.TempDir() + " password=" + password:                                            "--database-url",
+		"postgres://me:" + password + "@localhost:port/db":                                         "--database-url",
+		fmt.Sprintf("host=%s port=%d user=nobody password=%s", server.Host, server.Port, password): "nobody",
+	} {
+		stderr := db.pudFails(1, "clean", "--database-url", url)
+		wantText(t, stderr, advice)
+		if strings.Count(stderr, "\n") != 1 || strings.Contains(stderr, password) {
+			t.Errorf("want one line with no password, got %q", stderr)
+		}
+	}
+}
+
+func TestNamesCannotDriveTheTerminal(t *testing.T) {
+	t.Parallel()
+	const table = "\"a\x1b[2Jb\""
+	db := newDatabase(t, `CREATE TABLE `+table+` (v text);`+dropsDuplicates(table, "v"))
+	for _, command := range []string{"clean", "status"} {
+		stdout := db.pud(command).Stdout
+		wantText(t, stdout, `a\x1b[2Jb`)
+		if strings.Contains(stdout, "\x1b") {
+			t.Errorf("%s printed an escape: %q", command, stdout)
+		}
+	}
+}
