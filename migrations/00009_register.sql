@@ -176,7 +176,6 @@ BEGIN
         RAISE NOTICE 'table % is not registered, skipping', source_table;
         RETURN;
     END IF;
-    PERFORM pud.unpublish(source_table);
     DELETE FROM pud.relations r WHERE r.relation = source_table;
     -- A constraint of another table stays, and takes this one as clean, unless it is gone.
     DELETE FROM pud.constraints c

@@ -72,29 +72,7 @@ func onlyMatch(table string, matches []*Relation) (*Relation, error) {
 // SelectRelations is Select for tables that have been looked up. It adds the
 // registered tables that constraints tie to them, since those are solved together.
 func (c *Catalog) SelectRelations(named []*Relation) (*Catalog, error) {
-	chosen := map[uint32]bool{}
-	for _, r := range named {
-		chosen[r.Name.OID] = true
-	}
-	touches := func(k *Constraint) bool {
-		return slices.ContainsFunc(k.Relations, func(n Name) bool { return chosen[n.OID] })
-	}
-	for size := 0; size < len(chosen); {
-		size = len(chosen)
-		for _, k := range c.Constraints {
-			for _, n := range k.Relations {
-				if c.Relation(n.OID) != nil && touches(k) {
-					chosen[n.OID] = true
-				}
-			}
-		}
-	}
-	part := &Catalog{
-		Relations:   slices.DeleteFunc(slices.Clone(c.Relations), func(r *Relation) bool { return !chosen[r.Name.OID] }),
-		Constraints: slices.DeleteFunc(slices.Clone(c.Constraints), func(k *Constraint) bool { return !touches(k) }),
-		Queries:     c.Queries,
-		shapes:      c.shapes,
-	}
+	part := c.Tied(named)
 	if err := part.check(); err != nil {
 		return nil, err
 	}

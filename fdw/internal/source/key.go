@@ -16,7 +16,7 @@ import (
 const shownRunes = 60
 
 func (t *Table) checkKey() error {
-	const advice = "; a table's key must be unique and not NULL: register it with another key"
+	const advice = "; a table's key must be unique and not NULL: register it with another key, or with key => '{}' for none"
 	unique := len(t.Key) == 0
 	for _, c := range t.Key {
 		column := t.Data.Columns[c]
