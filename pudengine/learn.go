@@ -51,7 +51,7 @@ type Training struct {
 // Learning is the outcome of Learn.
 type Learning struct {
 	// Saved is for WithSaved, in this process or a later one.
-	Saved      *Saved
+	Saved      Saved
 	Parameters []Parameter
 	Warnings   []string
 }
@@ -78,12 +78,14 @@ func Learn(ctx context.Context, p *PUD, r int, training Training, opts Options) 
 		return nil, err
 	}
 	l.sample = l.draw(table.Len(), training.Sample, opts.Seed)
-	facts := describeRelation(p, r, model)
 	f, state, err := model.learn(ctx, p, r, l, opts)
 	if err != nil {
 		return nil, err
 	}
-	learning := &Learning{Saved: &Saved{facts: facts, state: state}}
+	learning := &Learning{}
+	if learning.Saved, err = newSaved(describeRelation(p, r, model), state); err != nil {
+		return nil, err
+	}
 	if rep, ok := f.(reporter); ok {
 		learning.Parameters, learning.Warnings = rep.parameters(), rep.warnings()
 	}
@@ -113,13 +115,13 @@ func (l lesson) draw(rows, size int, seed uint64) []int {
 
 // WithSaved returns model with the parameters that Learn found for it, so that
 // nothing is learned again. If they no longer fit, Solve fails with ErrStale.
-func WithSaved(model Model, saved *Saved) Model {
+func WithSaved(model Model, saved Saved) Model {
 	return restored{model: unwrapSaved(model), saved: saved}
 }
 
 type restored struct {
 	model Model
-	saved *Saved
+	saved Saved
 }
 
 func unwrapSaved(model Model) Model {
@@ -133,10 +135,11 @@ func (m restored) fit(ctx context.Context, p *PUD, r int, opts Options) (fitted,
 	name := p.Relations[r].Table.Name
 	model, ok := m.model.(learner)
 	if !ok {
-		return nil, fmt.Errorf("table %s: %w: %w", name, ErrStale, ErrNothingToLearn)
+		return nil, fmt.Errorf("table %s: %w", name, stale("its weights are now given in full"))
 	}
-	if err := m.saved.fits(describeRelation(p, r, model)); err != nil {
+	state, err := m.saved.open(describeRelation(p, r, model))
+	if err != nil {
 		return nil, fmt.Errorf("table %s: %w", name, err)
 	}
-	return model.restore(ctx, p, r, m.saved.state, opts)
+	return model.restore(ctx, p, r, state, opts)
 }

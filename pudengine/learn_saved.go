@@ -24,10 +24,9 @@ var ErrStale = errors.New("the saved parameters no longer fit")
 //
 // An expression is described by the columns that it reads and, if it is a
 // fmt.Stringer, by its text.
-type Saved struct {
-	facts []string
-	state []byte
-}
+//
+// The bytes are opaque, and may be stored.
+type Saved []byte
 
 type savedEncoding struct {
 	Version int      `json:"version"`
@@ -35,37 +34,35 @@ type savedEncoding struct {
 	State   []byte   `json:"state"`
 }
 
-// MarshalBinary implements encoding.BinaryMarshaler.
-func (s *Saved) MarshalBinary() ([]byte, error) {
-	return json.Marshal(savedEncoding{Version: savedVersion, Facts: s.facts, State: s.state})
+func newSaved(facts []string, state []byte) (Saved, error) {
+	return json.Marshal(savedEncoding{Version: savedVersion, Facts: facts, State: state})
 }
 
-// UnmarshalBinary implements encoding.BinaryUnmarshaler. Its errors wrap ErrStale.
-func (s *Saved) UnmarshalBinary(data []byte) error {
+// open returns the model's state, or an error that names the differences from
+// what it was learned for.
+func (s Saved) open(facts []string) ([]byte, error) {
 	var e savedEncoding
-	if err := json.Unmarshal(data, &e); err != nil {
-		return fmt.Errorf("%w: they cannot be read: %w", ErrStale, err)
+	if err := json.Unmarshal(s, &e); err != nil {
+		return nil, stale("they cannot be read")
 	}
 	if e.Version != savedVersion {
-		return fmt.Errorf("%w: they have format %d, and this version reads format %d", ErrStale, e.Version, savedVersion)
+		return nil, stale(fmt.Sprintf("they have format %d, and this version reads format %d", e.Version, savedVersion))
 	}
-	s.facts, s.state = e.Facts, e.State
-	return nil
-}
-
-// fits returns an error that names the differences from what s was learned for.
-func (s *Saved) fits(facts []string) error {
 	var changes []string
-	if gone := missingFacts(s.facts, facts); gone != "" {
+	if gone := missingFacts(e.Facts, facts); gone != "" {
 		changes = append(changes, "they were learned with "+gone)
 	}
-	if added := missingFacts(facts, s.facts); added != "" {
+	if added := missingFacts(facts, e.Facts); added != "" {
 		changes = append(changes, "there is now "+added)
 	}
-	if changes == nil {
-		return nil
+	if changes != nil {
+		return nil, stale(strings.Join(changes, "; "))
 	}
-	return fmt.Errorf("%w: %s", ErrStale, strings.Join(changes, "; "))
+	return e.State, nil
+}
+
+func stale(why string) error {
+	return fmt.Errorf("%w: %s; run learn again, or learn --forget to drop them", ErrStale, why)
 }
 
 // missingFacts lists the first few of facts that others lacks.
@@ -117,8 +114,36 @@ func describeRule(p *PUD, rule Rule) string {
 		return fd
 	case Check:
 		return "check " + describeExpression(rule.Expression, tables...)
+	case Reference:
+		return describeColumns(tables[0], rule.Columns...) + " references " + describeColumns(tables[1], rule.ReferencedColumns...)
+	case Denial:
+		return "denial " + describeDenial(rule, tables)
 	}
-	return fmt.Sprintf("%T", rule)
+	return ""
+}
+
+func describeDenial(d Denial, tables []*relation.Table) string {
+	var parts []string
+	for _, condition := range d.Conditions {
+		parts = append(parts, describeExpression(condition, tables...))
+	}
+	for _, c := range d.Comparisons {
+		left, right := c.Operands.Operands()
+		part := fmt.Sprintf("%s %s %s", describeInputs(left, tables), c.Operator, describeInputs(right, tables))
+		if s, ok := c.Operands.(fmt.Stringer); ok {
+			part += " as in " + s.String()
+		}
+		parts = append(parts, part)
+	}
+	return strings.Join(parts, " and ")
+}
+
+func describeInputs(inputs []relation.Input, tables []*relation.Table) string {
+	names := make([]string, len(inputs))
+	for i, in := range inputs {
+		names[i] = fmt.Sprintf("t%d.%s", in.Row+1, describeColumns(tables[in.Row], in.Column))
+	}
+	return strings.Join(names, ", ")
 }
 
 func describeColumns(t *relation.Table, columns ...int) string {
@@ -134,11 +159,7 @@ func describeExpression(e relation.Expression, tables ...*relation.Table) string
 	if s, ok := e.(fmt.Stringer); ok {
 		return s.String()
 	}
-	var names []string
-	for _, in := range e.Inputs() {
-		names = append(names, describeColumns(tables[in.Row], in.Column))
-	}
-	return "over " + strings.Join(names, ", ")
+	return "over " + describeInputs(e.Inputs(), tables)
 }
 
 // describeFeatures describes the features of table t, under the name of their kind.
