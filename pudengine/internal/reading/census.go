@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/partition"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -25,10 +26,7 @@ type census struct {
 }
 
 func newCensus(c *relation.Column) *census {
-	s := &census{Column: c, counts: make([]int32, c.Size())}
-	for _, v := range c.Cells {
-		s.counts[v]++
-	}
+	s := &census{Column: c, counts: partition.Counts(c)}
 	s.filled = len(c.Cells) - int(s.counts[relation.Null])
 	for v := 1; v < len(s.counts); v++ {
 		if s.counts[v] > 0 {

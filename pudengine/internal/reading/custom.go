@@ -114,7 +114,7 @@ func caseReader(c *census) reader {
 		// In short codes, case often carries meaning.
 		case twins > c.count(v) && (len(text) > 3 || twins >= 10*c.count(v)):
 			return either(Case, text, cell{text: read}, twinProbability, "More rows hold this value in the column's usual case.")
-		case own|usual == mixedCase && own&usual == 0 && c.count(v) == 1 && len(text) > 4 && !hasDigit(text) && !isPlaceholder(text):
+		case own|usual == mixedCase && own&usual == 0 && c.count(v) == 1 && len(text) > 4 && !hasDigit(text) && !IsPlaceholder(text):
 			return either(Case, text, cell{text: read}, loneProbability, "Nearly all of the column is in the opposite case.")
 		}
 		return nil

@@ -198,7 +198,7 @@ func learnSpellings(t Type, examples []example) []rewrite {
 	}
 	var out []rewrite
 	for _, e := range examples {
-		if truths[e.observed] > 1 || isPlaceholder(e.observed) || trim(e.observed) == "" || len(t.parse(e.observed, "")) > 0 {
+		if truths[e.observed] > 1 || IsPlaceholder(e.observed) || trim(e.observed) == "" || len(t.parse(e.observed, "")) > 0 {
 			continue
 		}
 		if truth, ok := t.Canonical(e.truth.text); ok && len(out) < maxTeachers {

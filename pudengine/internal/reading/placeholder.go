@@ -56,7 +56,8 @@ func placeholderKindOf(text string) placeholderKind {
 	return placeholders[string(lower[:len(text)])]
 }
 
-func isPlaceholder(text string) bool { return placeholderKindOf(text) != 0 }
+// IsPlaceholder says whether text is a well-known way to write that there is no value.
+func IsPlaceholder(text string) bool { return placeholderKindOf(text) != 0 }
 
 const (
 	// placeholderProbability is that of a placeholder that does not fit its
@@ -74,7 +75,7 @@ const (
 // placeholderReader reads as NULL the well-known placeholders that are unlike
 // the column's other values.
 func placeholderReader(c *census) reader {
-	other := func(text string) bool { return !isPlaceholder(text) && text != "0" }
+	other := func(text string) bool { return !IsPlaceholder(text) && text != "0" }
 	if c.share(other) == 0 {
 		return nil
 	}

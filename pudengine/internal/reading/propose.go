@@ -63,7 +63,7 @@ func proposeValue(c *census, e example) proposal {
 		p := proposal{rewrite{Op: opNull, From: from}, oddsDoubtful}
 		other := func(s string) bool { return s != from }
 		d, number := parseDecimal(from)
-		if isPlaceholder(from) || trim(from) == "" || !hasDigit(from) && c.shareAmong(other, hasDigit) >= formShare {
+		if IsPlaceholder(from) || trim(from) == "" || !hasDigit(from) && c.shareAmong(other, hasDigit) >= formShare {
 			p.odds = oddsTelling * oddsTelling
 		} else if number && isSentinel(d) {
 			p.odds = oddsLikely
@@ -72,7 +72,7 @@ func proposeValue(c *census, e example) proposal {
 	}
 	p := proposal{rewrite{Op: opValue, From: from, To: to}, oddsDoubtful}
 	switch {
-	case isPlaceholder(from) || !hasLetter(from):
+	case IsPlaceholder(from) || !hasLetter(from):
 		p.odds = oddsAccidental
 	case len(to) > 3 && len(from) > 3 && abbreviates(from, to) && c.occurrences(to) > c.occurrences(from):
 		p.odds = oddsLikely

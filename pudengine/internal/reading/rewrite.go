@@ -110,7 +110,7 @@ func (r *rewrite) apply(text string) (cell, bool) {
 		return null, text == r.From
 	}
 	op, ok := operations[r.Op]
-	if !ok || r.Op != opValue && isPlaceholder(text) {
+	if !ok || r.Op != opValue && IsPlaceholder(text) {
 		return cell{}, false
 	}
 	read := op.apply(r, text)

@@ -1,0 +1,206 @@
+package pudengine
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/duplicate"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// Duplicates is the automatic model for subset repair. It learns each row's odds
+// q(i), which are above 1, so that only a constraint removes a row. Among rows that
+// clash on a key or an FD, the odds favour the one that the others are most
+// likely damaged copies of. The zero value is ready to use.
+//
+// A Learned constraint on its table gets a weight that outweighs any row's odds,
+// unless labels keep rows that break it.
+type Duplicates struct {
+	Labels []RowLabel
+	// Identifiers lists the columns that only name a row, and so differ between copies.
+	Identifiers []int
+}
+
+// RowLabel says whether one row belongs. The row is pinned, and the model learns
+// from it.
+type RowLabel struct {
+	Row  int
+	Keep bool
+}
+
+// duplicatesState is what Duplicates saves.
+type duplicatesState struct {
+	Params *duplicate.Params `json:"params"`
+	// Weights has the keys to which labels show exceptions, by name.
+	Weights map[string]float64 `json:"weights,omitempty"`
+}
+
+// fittedDuplicates is Duplicates with its parameters known.
+type fittedDuplicates struct {
+	*subsetProblem
+	state    duplicatesState
+	model    *duplicate.Model
+	verdicts []*duplicate.Verdict
+}
+
+func (m *Duplicates) fit(ctx context.Context, p *PUD, r int, opts Options) (fitted, error) {
+	f, _, err := m.learn(ctx, p, r, lesson{}, opts)
+	return f, err
+}
+
+func (m *Duplicates) describe(*PUD, int) []string { return []string{"model auto, with subset repair"} }
+
+func (m *Duplicates) learn(ctx context.Context, p *PUD, r int, l lesson, _ Options) (fitted, []byte, error) {
+	s, err := m.problem(ctx, p, r)
+	if err != nil {
+		return nil, nil, err
+	}
+	if l.truthRows != nil {
+		for row := range s.Table.Len() {
+			if _, pinned := s.Labels[row]; !pinned {
+				_, s.Labels[row] = slices.BinarySearch(l.truthRows, row)
+			}
+		}
+	}
+	model := duplicate.New(s.Problem)
+	state := duplicatesState{Params: model.Learn(), Weights: s.keyWeights()}
+	encoded, err := json.Marshal(state)
+	return &fittedDuplicates{s, state, model, model.Judge(state.Params)}, encoded, err
+}
+
+func (m *Duplicates) restore(ctx context.Context, p *PUD, r int, encoded []byte, _ Options) (fitted, error) {
+	state := duplicatesState{Params: &duplicate.Params{}}
+	if err := json.Unmarshal(encoded, &state); err != nil {
+		return nil, fmt.Errorf("read the saved parameters: %w", err)
+	}
+	s, err := m.problem(ctx, p, r)
+	if err != nil {
+		return nil, err
+	}
+	model := duplicate.New(s.Problem)
+	return &fittedDuplicates{s, state, model, model.Judge(state.Params)}, nil
+}
+
+func (f *fittedDuplicates) keeps() {}
+
+func (f *fittedDuplicates) choices(context.Context, []choice.Opening) ([]choice.Choice, error) {
+	var plausibility []float64
+	if f.exposed || f.Doomed != nil {
+		plausibility = f.model.Plausibility()
+	}
+	var rows []int32
+	var logs []float64
+	for row, v := range f.verdicts {
+		var weights [2]float64
+		switch keep, pinned := f.Labels[row]; {
+		case pinned && keep:
+			weights[choice.Drop] = math.Inf(-1)
+		case pinned:
+			weights[choice.Keep] = math.Inf(-1)
+		case v != nil:
+			weights[choice.Keep] = v.LogOdds
+		case f.exposed || f.Doomed != nil && f.Doomed[row]:
+			weights[choice.Keep] = plausibility[row]
+		default:
+			continue
+		}
+		rows, logs = append(rows, int32(row)), append(logs, weights[:]...)
+	}
+	choices := make([]choice.Choice, len(rows))
+	for i := range choices {
+		choices[i] = choice.Choice{Rows: rows[i : i+1], LogWeights: logs[2*i : 2*i+2]}
+	}
+	return choices, nil
+}
+
+// decisiveWeight makes one violation outweigh the odds of any row by e⁵.
+const decisiveWeight = duplicate.MaxLogOdds + 5
+
+func (f *fittedDuplicates) weigh(c int) (float64, bool) {
+	constraint := f.pud.Constraints[c]
+	if constraint.Weight != Learned || !slices.Contains(constraint.Rule.relations(), f.relation) {
+		return 0, false
+	}
+	// A reference is settled by the table that refers.
+	if ref, ok := constraint.Rule.(Reference); ok && ref.Relation != f.relation {
+		return 0, false
+	}
+	if w, ok := f.state.Weights[constraint.Name]; ok {
+		return w, true
+	}
+	return decisiveWeight, true
+}
+
+func (f *fittedDuplicates) parameters() []Parameter {
+	var out []Parameter
+	add := func(name, kind string, value float64, method string) {
+		out = append(out, Parameter{f.relation, name, kind, value, math.NaN(), method})
+	}
+	for c, constraint := range f.pud.Constraints {
+		if w, ok := f.weigh(c); ok && w == decisiveWeight {
+			add(constraint.Name, "constraint", w, "set above the odds of any row")
+		} else if ok {
+			add(constraint.Name, "constraint", w, "labels")
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(f.state.Params.Rates)) {
+		for fate := duplicate.Blanked; fate < duplicate.Fates; fate++ {
+			add(fmt.Sprintf("%s %s in a copy", name, fate), "noise_rate", f.state.Params.Rates[name][fate], "EM")
+		}
+	}
+	for _, t := range f.state.Params.Preference.Traits {
+		add(strings.TrimSpace(fmt.Sprintf("%s is %s %s", t.Column, t.Is, t.Value)), "feature", t.Weight, "labels")
+	}
+	return out
+}
+
+// warnings names the keys whose clashing rows do not look like copies.
+func (f *fittedDuplicates) warnings() []string {
+	const minGroups = 10
+	var out []string
+	for k, clash := range f.Clashes {
+		kept := 0.0
+		for _, c := range clash.Columns {
+			kept += 1 - f.state.Params.Rates[f.Table.Columns[c].Name][duplicate.Replaced]
+		}
+		if clash.Copies && len(clash.Groups) >= minGroups && 2*kept < float64(len(clash.Columns)) {
+			out = append(out, fmt.Sprintf("table %s: rows that share %s differ in most other columns, so they may not be duplicates; check that key",
+				f.Table.Name, f.shared[k]))
+		}
+	}
+	return out
+}
+
+func (f *fittedDuplicates) reason(row, _ int, _ relation.Value) string {
+	v := f.verdicts[row]
+	switch keep, pinned := f.Labels[row]; {
+	case pinned && !keep:
+		return "The row is labelled as not belonging."
+	case v == nil || int(v.Original) == row || f.Doomed != nil && f.Doomed[row]:
+		return ""
+	}
+	var damage []string
+	for _, d := range f.model.Differences(row, v) {
+		damage = append(damage, f.Table.Columns[d.Column].Name+" "+d.Fate.String())
+	}
+	const listed = 4
+	if len(damage) > listed {
+		damage = append(damage[:listed], fmt.Sprintf("%d more changed", len(damage)-listed))
+	}
+	switch shared, copies := f.shared[v.Clash], f.Clashes[v.Clash].Copies; {
+	case len(damage) == 0 && copies:
+		return "The row repeats another row with the same " + shared + "."
+	case len(damage) == 0:
+		return ""
+	case copies:
+		return "The row is most likely a copy of another row with the same " + shared + ", with " + strings.Join(damage, ", ") + "."
+	default:
+		return "The row disagrees with a likelier row with the same " + shared + ": " + strings.Join(damage, ", ") + "."
+	}
+}

@@ -1,0 +1,95 @@
+package discover
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/partition"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+const (
+	// maxStrayShare is the share of rows that may repeat a key by damage to the key.
+	maxStrayShare = 0.05
+	// maxCopyShare is the share that may repeat it, if copyShare of those are
+	// copies: rows that agree with the first in most other columns.
+	maxCopyShare = 0.3
+	copyShare    = 0.8
+	// A composite key must have at most maxChanceShare of the clashes that chance
+	// would give, and chance must give minChanceClashes.
+	maxChanceShare   = 0.1
+	minChanceClashes = 15
+	// longestName is the length beyond which a text is prose, and unique by chance.
+	longestName = 64
+)
+
+func (s *search) singleKey(a int, groups partition.Groups) bool {
+	p := s.profiles[a]
+	if 2*p.filled < s.table.Len() || !names(s.table.Columns[a]) {
+		return false
+	}
+	// A few clashes of unrelated rows are as likely chance as damage.
+	return s.recordKey([]int{a}, groups, p.filled, maxStrayShare/10)
+}
+
+func (s *search) compositeKey(c *candidate, parent partition.Groups, added int) bool {
+	byChance := parent.Pairs() * s.profiles[added].collision
+	if byChance < minChanceClashes || c.sample.Pairs() > maxChanceShare*byChance {
+		return false
+	}
+	filled := 0
+	for row := range s.table.Len() {
+		if !slices.ContainsFunc(c.columns, func(i int) bool { return s.table.Columns[i].Cells[row] == relation.Null }) {
+			filled++
+		}
+	}
+	return 2*filled >= s.table.Len() && s.recordKey(c.columns, s.counter.SplitBy(s.whole, s.table, c.columns), filled, maxStrayShare)
+}
+
+func (s *search) recordKey(columns []int, groups partition.Groups, filled int, strays float64) bool {
+	repeats := groups.Rows() - len(groups)
+	share := float64(repeats) / float64(filled)
+	if share > strays && (share > maxCopyShare || !s.copies(columns, groups)) {
+		return false
+	}
+	s.found.Keys = append(s.found.Keys, Rule{Columns: columns, Support: filled, Exceptions: repeats})
+	return true
+}
+
+// copies says whether the rows of a group are mostly copies of each other. It
+// looks at the columns in which rows seldom agree by chance, and allows one of
+// them to be a row number.
+func (s *search) copies(key []int, groups partition.Groups) bool {
+	const examined, telling = 500, 0.3
+	alike, seen := 0, 0
+	for i := 0; i < len(groups); i += 1 + len(groups)/examined {
+		same, compared := 0, 0
+		for k, c := range s.table.Columns {
+			if p := s.profiles[k]; !slices.Contains(key, k) && p.collision < telling && p.distinct < p.filled {
+				if compared++; c.Cells[groups[i][0]] == c.Cells[groups[i][1]] {
+					same++
+				}
+			}
+		}
+		if seen++; compared > 1 && 3*same >= 2*compared {
+			alike++
+		}
+	}
+	return float64(alike) >= copyShare*float64(seen)
+}
+
+// names says whether a column's values could name rows. Measurements, times and
+// prose are unique by accident.
+func names(c *relation.Column) bool {
+	const examined = 200
+	others, seen := 0, 0
+	for v := 1; v < c.Size(); v += 1 + c.Size()/examined {
+		text := c.Text(relation.Value(v))
+		_, err := strconv.ParseFloat(text, 64)
+		if seen++; len(text) > longestName || err == nil && strings.Contains(text, ".") || c.Kind == relation.Date && strings.Contains(text, ":") {
+			others++
+		}
+	}
+	return 2*others < seen
+}
