@@ -77,3 +77,22 @@ func TestNamesCannotDriveTheTerminal(t *testing.T) {
 		}
 	}
 }
+
+func TestDiscoverPrintsRulesThatCanBePasted(t *testing.T) {
+	t.Parallel()
+	db := emptyDatabase(t)
+	db.Exec(`CREATE TABLE "My Shops" AS
+			SELECT n AS id, 'z' || n % 40 AS "the zip", md5((n % 20)::text) AS city, '{}'::json AS extra FROM generate_series(1, 400) n;
+		ALTER TABLE "My Shops" ADD PRIMARY KEY (id);
+		UPDATE "My Shops" SET city = 'typo' WHERE id = 7`)
+	const fd = `SELECT pud.add_fd('public."My Shops"', '{"the zip"}', '{city}');`
+	rules := db.pud("discover", "My Shops").Stdout
+	wantText(t, rules, fd+"  -- support 400 rows, 1 exception")
+	db.pud("migrate")
+	db.Exec(rules)
+	db.Want(`SELECT columns FROM pud.constraints WHERE dependent = 'city'`, `{"the zip"}`)
+	if again := db.pud("discover", "My Shops").Stdout; strings.Contains(again, fd) || strings.Contains(again, "register") {
+		t.Errorf("suggested what is declared:\n%s", again)
+	}
+	wantText(t, db.pudFails(1, "discover", "no such"), `no table is named "no such"`)
+}

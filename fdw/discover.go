@@ -1,0 +1,153 @@
+package fdw
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
+	"github.com/pud-fdw/pud-fdw/pudengine"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+	"github.com/pud-fdw/pud-fdw/sqlgen"
+)
+
+const notNull = "not_null"
+
+// Discovery is the rules that nearly hold in a table.
+type Discovery struct {
+	Table string `json:"table"`
+	Rows  int    `json:"rows"`
+	// Register is the call that must come before the rules, if the table is not
+	// registered yet.
+	Register string          `json:"register,omitempty"`
+	Rules    []SuggestedRule `json:"rules"`
+}
+
+// SuggestedRule is one rule that nearly holds.
+type SuggestedRule struct {
+	// Kind is "fd", "key" or "not_null".
+	Kind string `json:"kind"`
+	// Columns is the determinant, the key, or the one column.
+	Columns   []string `json:"columns"`
+	Dependent string   `json:"dependent,omitempty"`
+	// Support counts the rows that bear on the rule, and Exceptions those of them
+	// that break it.
+	Support    int `json:"support"`
+	Exceptions int `json:"exceptions"`
+	// SQL declares the rule.
+	SQL string `json:"sql"`
+}
+
+// Discover suggests rules for a table, which need not be registered. It writes
+// nothing, and needs no catalog. Progress, if not nil, is told of each stage.
+func (c *Client) Discover(ctx context.Context, table string, progress func(stage string)) (*Discovery, error) {
+	t, declared, err := c.readAnyTable(ctx, table)
+	if err != nil {
+		return nil, db.Explain(err)
+	}
+	// No rule can compare the values of a type that has no equality, and the
+	// key and generated columns are never repaired.
+	var columns []source.Column
+	data := &relation.Table{Name: t.Label}
+	for i, column := range t.Columns {
+		if column.Equals != "" && !column.Generated && !slices.Equal(t.Key, []int{i}) {
+			columns, data.Columns = append(columns, column), append(data.Columns, t.Data.Columns[i])
+		}
+	}
+	suggestions, err := pudengine.Discover(ctx, data, pudengine.Options{Progress: progress})
+	if err != nil {
+		return nil, err
+	}
+	d := &Discovery{Table: t.Label, Rows: t.Data.Len(), Rules: []SuggestedRule{}}
+	if declared == nil {
+		d.Register = sqlgen.Register(t.Label)
+	}
+	for _, s := range suggestions {
+		if rule := suggestedRule(t.Label, columns, s); !rule.enforced(t) && !rule.declared(t, declared) {
+			d.Rules = append(d.Rules, rule)
+		}
+	}
+	return d, nil
+}
+
+// enforced says whether the table's definition already implies the rule.
+func (r SuggestedRule) enforced(t *source.Table) bool {
+	if r.Kind == notNull {
+		return t.Columns[t.Index(r.Columns[0])].NotNull
+	}
+	lacks := func(c int) bool { return !slices.Contains(r.Columns, t.Columns[c].Name) }
+	return len(t.PrimaryKey) > 0 && !slices.ContainsFunc(t.PrimaryKey, lacks)
+}
+
+// declared says whether a catalog, which may be nil, already has the key or FD.
+func (r SuggestedRule) declared(t *source.Table, in *catalog.Catalog) bool {
+	columns := slices.Sorted(slices.Values(r.Columns))
+	return in != nil && slices.ContainsFunc(in.Constraints, func(c *catalog.Constraint) bool {
+		return c.Relations[0].OID == t.OID && string(c.Kind) == r.Kind && c.Expression == nil &&
+			c.Dependent == r.Dependent && slices.Equal(slices.Sorted(slices.Values(c.Columns)), columns)
+	})
+}
+
+func suggestedRule(table string, columns []source.Column, s pudengine.Suggestion) SuggestedRule {
+	rule := SuggestedRule{Support: s.Support, Exceptions: s.Exceptions}
+	for _, c := range s.Columns {
+		rule.Columns = append(rule.Columns, columns[c].Name)
+	}
+	switch s.Kind {
+	case pudengine.SuggestFD:
+		rule.Kind, rule.Dependent = string(catalog.FD), columns[s.Dependent].Name
+		rule.SQL = sqlgen.AddFD(table, rule.Columns, rule.Dependent)
+	case pudengine.SuggestKey:
+		rule.Kind, rule.SQL = string(catalog.Key), sqlgen.AddKey(table, rule.Columns)
+	case pudengine.SuggestNotNull:
+		rule.Kind, rule.SQL = notNull, sqlgen.AddNotNull(table, rule.Columns[0])
+	}
+	return rule
+}
+
+// readAnyTable reads the registered table that a name stands for, or else the
+// relation that it means to the session. The catalog is nil unless the table is
+// registered.
+func (c *Client) readAnyTable(ctx context.Context, name string) (t *source.Table, declared *catalog.Catalog, err error) {
+	oid, err := c.resolve(ctx, name)
+	if err != nil {
+		return nil, nil, err
+	}
+	snapshot, err := db.Begin(ctx, c.conn)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer snapshot.Close(ctx)
+	if all, err := catalog.Load(ctx, snapshot); err == nil {
+		// Any name that clean would not take is left to the session.
+		if registration, _ := all.Find(ctx, snapshot, name); registration != nil {
+			oid, declared = registration.Name.OID, all
+		}
+	} else if !errors.Is(err, catalog.ErrNotMigrated) {
+		return nil, nil, err
+	}
+	if oid == 0 {
+		return nil, nil, fmt.Errorf("no table is named %q: check the name, or add its schema", name)
+	}
+	if t, err = source.Describe(ctx, snapshot, oid); err != nil {
+		return nil, nil, err
+	}
+	return t, declared, t.Load(ctx, snapshot, t.PrimaryKey)
+}
+
+// resolve returns the relation that a name means as SQL, or else letter for
+// letter, or 0.
+func (c *Client) resolve(ctx context.Context, name string) (oid uint32, err error) {
+	for _, written := range []string{name, pgx.Identifier{name}.Sanitize()} {
+		err = c.conn.QueryRow(ctx, "SELECT coalesce(pg_catalog.to_regclass($1)::pg_catalog.oid, 0)", written).Scan(&oid)
+		if oid != 0 {
+			break
+		}
+	}
+	return oid, err
+}

@@ -1,0 +1,156 @@
+CREATE TABLE pud_store.rows_7 (
+  pud_id integer NOT NULL,
+  pud_changed boolean NOT NULL,
+  observed_1 integer,
+  observed_2 character(9) COLLATE pg_catalog."C",
+  observed_3 text,
+  pud_edited varbit NOT NULL,
+  edited_2 character(9) COLLATE pg_catalog."C",
+  edited_3 text
+);
+ALTER TABLE pud_store.rows_7 ENABLE ROW LEVEL SECURITY,
+  ALTER observed_1 SET STATISTICS 0,
+  ALTER observed_2 SET STATISTICS 0,
+  ALTER observed_3 SET STATISTICS 0,
+  ALTER pud_edited SET STATISTICS 0,
+  ALTER edited_2 SET STATISTICS 0,
+  ALTER edited_3 SET STATISTICS 0;
+CREATE TABLE pud_store.versions_7 (
+  pud_id integer NOT NULL,
+  pud_version integer NOT NULL,
+  pud_probability float8 NOT NULL,
+  pud_most_likely boolean NOT NULL,
+  pud_edited varbit NOT NULL,
+  edited_2 character(9) COLLATE pg_catalog."C",
+  edited_3 text
+);
+ALTER TABLE pud_store.versions_7 ENABLE ROW LEVEL SECURITY,
+  ALTER pud_version SET STATISTICS 0,
+  ALTER pud_most_likely SET STATISTICS 0,
+  ALTER pud_edited SET STATISTICS 0,
+  ALTER edited_2 SET STATISTICS 0,
+  ALTER edited_3 SET STATISTICS 0;
+CREATE TABLE pud_store.candidates_7 (
+  pud_id integer NOT NULL,
+  pud_column text NOT NULL,
+  pud_value text,
+  pud_probability float8 NOT NULL,
+  pud_most_likely boolean NOT NULL
+);
+ALTER TABLE pud_store.candidates_7 ENABLE ROW LEVEL SECURITY,
+  ALTER pud_column SET STATISTICS 0,
+  ALTER pud_value SET STATISTICS 0,
+  ALTER pud_most_likely SET STATISTICS 0;
+CREATE TABLE pud_store.repairs_7 (
+  pud_id integer NOT NULL,
+  pud_column text,
+  pud_observed text,
+  pud_value text,
+  pud_probability float8 NOT NULL,
+  pud_reason text
+);
+ALTER TABLE pud_store.repairs_7 ENABLE ROW LEVEL SECURITY,
+  ALTER pud_column SET STATISTICS 0,
+  ALTER pud_observed SET STATISTICS 0,
+  ALTER pud_value SET STATISTICS 0,
+  ALTER pud_reason SET STATISTICS 0;
+CREATE FUNCTION pud_store.source_7() RETURNS SETOF record LANGUAGE sql STABLE PARALLEL SAFE
+  AS 'SELECT s."id", s."the ""city""", s."price" FROM "public"."shop''s" AS s';
+GRANT EXECUTE ON FUNCTION pud_store.source_7() TO PUBLIC;
+
+
+ALTER TABLE pud_store.rows_7 ADD PRIMARY KEY (pud_id);
+CREATE UNIQUE INDEX ON pud_store.rows_7 (observed_1);
+CREATE INDEX ON pud_store.versions_7 (pud_id);
+CREATE INDEX ON pud_store.candidates_7 (pud_id);
+CREATE INDEX ON pud_store.repairs_7 (pud_id);
+
+
+-- mli
+SELECT
+  s."id",
+  s."the ""city""",
+  s."price"
+FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
+WHERE pud.check_reader(7)
+  AND NOT EXISTS (
+    SELECT FROM pud_store.rows_7 AS r
+    WHERE r.pud_changed
+      AND s."id" OPERATOR(pg_catalog.=) r.observed_1
+      AND record_image_eq(
+        ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
+        ROW(r.observed_1, r.observed_2, r.observed_3)))
+UNION ALL
+SELECT
+  s."id",
+  CASE WHEN get_bit(r.pud_edited, 1) = 1 THEN CAST(r.edited_2 AS public.place) ELSE s."the ""city""" END AS "the ""city""",
+  CASE WHEN get_bit(r.pud_edited, 2) = 1 THEN r.edited_3 ELSE r.observed_3 END AS "price"
+FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
+  JOIN pud_store.rows_7 AS r ON s."id" OPERATOR(pg_catalog.=) r.observed_1
+      AND record_image_eq(
+        ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
+        ROW(r.observed_1, r.observed_2, r.observed_3))
+WHERE pud.check_reader(7)
+  AND r.pud_changed
+
+-- probabilities
+SELECT
+  1::float8 AS pud_probability,
+  true AS pud_most_likely,
+  s."id",
+  s."the ""city""",
+  s."price"
+FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
+WHERE pud.check_reader(7)
+  AND NOT EXISTS (
+    SELECT FROM pud_store.rows_7 AS r
+    WHERE s."id" OPERATOR(pg_catalog.=) r.observed_1
+      AND record_image_eq(
+        ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
+        ROW(r.observed_1, r.observed_2, r.observed_3)))
+UNION ALL
+SELECT
+  v.pud_probability,
+  v.pud_most_likely,
+  s."id",
+  CASE WHEN get_bit(v.pud_edited, 1) = 1 THEN CAST(v.edited_2 AS public.place) ELSE s."the ""city""" END AS "the ""city""",
+  CASE WHEN get_bit(v.pud_edited, 2) = 1 THEN v.edited_3 ELSE r.observed_3 END AS "price"
+FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
+  JOIN pud_store.rows_7 AS r ON s."id" OPERATOR(pg_catalog.=) r.observed_1
+      AND record_image_eq(
+        ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
+        ROW(r.observed_1, r.observed_2, r.observed_3))
+  JOIN pud_store.versions_7 AS v ON v.pud_id = r.pud_id
+WHERE pud.check_reader(7)
+  AND v.pud_probability >= 0.001
+
+-- candidates
+SELECT
+  s."id",
+  c.pud_column,
+  c.pud_value,
+  c.pud_probability,
+  c.pud_most_likely
+FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
+  JOIN pud_store.rows_7 AS r ON s."id" OPERATOR(pg_catalog.=) r.observed_1
+      AND record_image_eq(
+        ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
+        ROW(r.observed_1, r.observed_2, r.observed_3))
+  JOIN pud_store.candidates_7 AS c ON c.pud_id = r.pud_id
+WHERE pud.check_reader(7)
+
+-- repairs
+SELECT
+  s."id",
+  c.pud_column,
+  c.pud_observed,
+  c.pud_value,
+  c.pud_probability,
+  c.pud_reason
+FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
+  JOIN pud_store.rows_7 AS r ON s."id" OPERATOR(pg_catalog.=) r.observed_1
+      AND record_image_eq(
+        ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
+        ROW(r.observed_1, r.observed_2, r.observed_3))
+  JOIN pud_store.repairs_7 AS c ON c.pud_id = r.pud_id
+WHERE pud.check_reader(7)
