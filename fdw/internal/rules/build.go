@@ -11,6 +11,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/saved"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 )
@@ -35,6 +36,9 @@ func Build(ctx context.Context, r db.Reader, c *catalog.Catalog, tables []*sourc
 	var mistakes []error
 	for _, t := range tables {
 		model, err := b.model(ctx, b.tables[t.OID])
+		if err == nil && model != nil {
+			model, err = saved.Attach(ctx, r, t.OID, model)
+		}
 		p.Relations, mistakes = append(p.Relations, pudengine.Relation{Table: t.Data, Model: model}), append(mistakes, err)
 	}
 	for _, declared := range c.Constraints {

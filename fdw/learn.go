@@ -1,0 +1,171 @@
+package fdw
+
+import (
+	"context"
+	_ "embed"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/publish"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/saved"
+	"github.com/pud-fdw/pud-fdw/pudengine"
+)
+
+// LearnOptions tunes Learn. The zero value learns from the dirty table alone.
+type LearnOptions struct {
+	// Truth names, as SQL would, a table or view with the same columns and the
+	// right values for some or all of the keys. Under subset repair it has
+	// exactly the rows that belong.
+	Truth string
+	// Sample, if positive, is about how many random rows to learn from.
+	Sample int
+	// Seed decides every random draw.
+	Seed uint64
+	// Progress, if set, is told of each stage as it starts.
+	Progress func(stage string)
+}
+
+// Learned is what Learn saved for a table.
+type Learned struct {
+	Table string `json:"table"`
+	Truth string `json:"truth,omitempty"`
+	// Rows counts the rows of the table, the truth or the sample, whichever are fewest.
+	Rows int `json:"rows"`
+	// Version counts the times that the table was learned since it was last forgotten.
+	Version    int         `json:"version"`
+	Parameters []Parameter `json:"parameters"`
+	Warnings   []string    `json:"warnings"`
+}
+
+// Parameter is a row of pud.parameters.
+type Parameter struct {
+	Name     string `json:"name"`
+	Kind     string `json:"kind"`
+	Value    Number `json:"value"`
+	StdError Number `json:"std_error"`
+	Method   string `json:"method"`
+}
+
+// Number is a float8 that may be NaN, for NULL, or infinite.
+type Number float64
+
+// MarshalJSON writes a number as to_jsonb does.
+func (n Number) MarshalJSON() ([]byte, error) {
+	switch x := float64(n); {
+	case math.IsNaN(x):
+		return []byte("null"), nil
+	case math.IsInf(x, 1):
+		return []byte(`"Infinity"`), nil
+	case math.IsInf(x, -1):
+		return []byte(`"-Infinity"`), nil
+	default:
+		return json.Marshal(x)
+	}
+}
+
+// Learn fits the parameters of a registered table and saves them, for every
+// later run to use. If it fails, those saved before stay in place.
+func (c *Client) Learn(ctx context.Context, table string, opts LearnOptions) (*Learned, error) {
+	truth, err := c.findTruth(ctx, opts.Truth)
+	if err != nil {
+		return nil, err
+	}
+	var rel *catalog.Relation
+	var learning *compute.Learning
+	err = c.read(ctx, func(snapshot *db.Snapshot, all *catalog.Catalog) (err error) {
+		if rel, err = all.Find(ctx, snapshot, table); err != nil {
+			return err
+		}
+		selection, err := all.SelectRelations([]*catalog.Relation{rel})
+		if err != nil {
+			return err
+		}
+		problem, err := compute.Load(ctx, snapshot, selection, opts.Progress)
+		if err != nil {
+			return err
+		}
+		learning, err = problem.Learn(ctx, snapshot, rel, truth, opts.Sample, pudengine.Options{Seed: opts.Seed, Progress: opts.Progress})
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return c.save(ctx, rel, learning)
+}
+
+func (c *Client) save(ctx context.Context, rel *catalog.Relation, l *compute.Learning) (*Learned, error) {
+	name := rel.Name
+	result := &Learned{
+		Table: name.String(), Truth: l.Truth, Rows: l.Rows, Parameters: []Parameter{}, Warnings: append([]string{}, l.Warnings...),
+	}
+	for _, p := range l.Parameters {
+		result.Parameters = append(result.Parameters, Parameter{p.Name, p.Kind, Number(p.Value), Number(p.StdError), p.Method})
+	}
+	err := db.Write(ctx, c.conn, func(tx pgx.Tx) (err error) {
+		if result.Version, err = saved.Store(ctx, tx, name.OID, saved.Origin{Truth: l.Truth, Rows: l.Rows}, l.Saved); err != nil {
+			return err
+		}
+		return publish.Learned(ctx, tx, rel, l.Parameters)
+	})
+	if err != nil {
+		return nil, fmt.Errorf("save the parameters of %s: %w", name, db.Explain(err))
+	}
+	return result, nil
+}
+
+//go:embed truth.sql
+var truthSQL string
+
+// findTruth returns the OID of the named relation, or 0 for no name. It runs
+// outside a snapshot, so that the session's search_path counts.
+func (c *Client) findTruth(ctx context.Context, name string) (uint32, error) {
+	if name == "" {
+		return 0, nil
+	}
+	if err := c.read(ctx, func(*db.Snapshot, *catalog.Catalog) error { return nil }); err != nil {
+		return 0, err // The catalog is missing, or of another version.
+	}
+	// The name as SQL reads it comes first, then the name letter for letter.
+	for _, spelling := range []string{name, pgx.Identifier{name}.Sanitize()} {
+		var oid uint32
+		err := c.conn.QueryRow(ctx, truthSQL, spelling).Scan(&oid)
+		const invalidName, syntaxError = "42602", "42601"
+		if code := db.Code(err); !errors.Is(err, pgx.ErrNoRows) && code != invalidName && code != syntaxError {
+			return oid, db.Explain(err)
+		}
+	}
+	return 0, fmt.Errorf("there is no table or view %q to take the truth from", name)
+}
+
+// Forgotten is the outcome of Forget.
+type Forgotten struct {
+	Table string `json:"table"`
+	// Forgotten is false if the table had no saved parameters.
+	Forgotten bool `json:"forgotten"`
+}
+
+// Forget drops the saved parameters of a registered table, so that each run
+// learns them afresh. It works whatever is wrong with the table's rules.
+func (c *Client) Forget(ctx context.Context, table string) (Forgotten, error) {
+	var rel *catalog.Relation
+	err := c.read(ctx, func(snapshot *db.Snapshot, all *catalog.Catalog) (err error) {
+		rel, err = all.Find(ctx, snapshot, table)
+		return err
+	})
+	if err != nil {
+		return Forgotten{}, err
+	}
+	result := Forgotten{Table: rel.Name.String()}
+	err = db.Write(ctx, c.conn, func(tx pgx.Tx) (err error) {
+		result.Forgotten, err = saved.Forget(ctx, tx, rel.Name.OID)
+		return err
+	})
+	return result, db.Explain(err)
+}
