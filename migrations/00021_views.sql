@@ -30,6 +30,7 @@ END $$;
 -- +goose StatementEnd
 COMMENT ON FUNCTION pud.provide_schema IS 'Internal. Creates a target schema if it is missing.';
 
+-- +goose StatementBegin
 CREATE FUNCTION pud.grants_on(relation regclass)
 RETURNS TABLE (grantee text, privilege text, column_name name, grantable boolean)
 LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp
@@ -40,6 +41,7 @@ BEGIN ATOMIC
           SELECT a.attacl, a.attname FROM pg_attribute a WHERE a.attrelid = relation AND NOT a.attisdropped) AS acl (items, column_name),
          aclexplode(acl.items) AS g;
 END;
+-- +goose StatementEnd
 COMMENT ON FUNCTION pud.grants_on IS 'Internal. The privileges on a relation and on its columns.';
 
 -- +goose StatementBegin
