@@ -1,0 +1,156 @@
+package walk
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
+)
+
+const (
+	// chains start apart, so that one that is stuck disagrees with the others.
+	chains = 4
+	// batches is the number of stretches of each chain whose means are compared.
+	batches = 4
+	// studentT is the 97.5% point of Student's t for the means of all batches.
+	studentT = 2.131
+	// firstBatch is the number of sweeps in a batch before any doubling.
+	firstBatch = 16
+	// TargetError is the 95% half-width at which sampling stops.
+	TargetError = 0.01
+	// ToleratedError is the half-width above which chains count as not converged.
+	ToleratedError = 0.05
+	// startSweeps sets the budget for a chain's own start, in passes over the graph.
+	startSweeps = 100
+)
+
+// Estimate is the result of sampling.
+type Estimate struct {
+	// Marginals is laid out like the graph's Log.
+	Marginals []float64
+	// Error is the largest 95% half-width of a marginal.
+	Error float64
+	// Stride is about the number of sweeps between independent worlds.
+	Stride int
+}
+
+// Sampler runs several chains, all within the hard constraints.
+type Sampler struct{ chains []*state }
+
+// NewSampler starts one chain at known, a possible world, and the others at
+// random worlds if it can find them.
+func (sp *Space) NewSampler(known []int32, rng *rand.Rand) *Sampler {
+	m := &Sampler{}
+	for c := range chains {
+		s, start := sp.newState(sp.Log, rand.New(rand.NewPCG(rng.Uint64(), rng.Uint64()))), known
+		if c > 0 {
+			if world := sp.scatter(s.rng); world != nil {
+				start = world
+			}
+		}
+		s.assign(sp.allVars(), start)
+		m.chains = append(m.chains, s)
+	}
+	return m
+}
+
+// scatter returns a possible world that owes nothing to the best one, or nil.
+func (sp *Space) scatter(rng *rand.Rand) []int32 {
+	s, order := sp.newState(sp.Log, rng), sp.allVars()
+	s.shuffle(order)
+	for _, v := range order {
+		if p := s.options(v, 1); factor.Softmax(p, p) != factor.Impossible {
+			s.set(v, factor.Pick(rng, p))
+		} else {
+			a, _ := s.cheapest(v, unset)
+			s.set(v, a)
+		}
+	}
+	if !s.repair(startSweeps * sp.Size()) {
+		return nil
+	}
+	return s.world
+}
+
+// Estimate samples until every marginal is within TargetError, or the budget
+// is spent. Each round is twice as long as the last, which serves as its
+// burn-in. It calls restart before each round, and visit with each world.
+func (m *Sampler) Estimate(ctx context.Context, budget int, restart func(), visit func(world []int32)) (Estimate, error) {
+	if err := m.Burn(ctx, 2*firstBatch); err != nil {
+		return Estimate{}, err
+	}
+	for length := firstBatch; ; length *= 2 {
+		restart()
+		means, work := make([][]float64, 0, chains*batches), 0
+		for _, s := range m.chains {
+			for range batches {
+				sums := make([]float64, len(s.log))
+				for range length {
+					if err := ctx.Err(); err != nil {
+						return Estimate{}, err
+					}
+					s.sweep(1, sums)
+					visit(s.world)
+				}
+				means = append(means, sums)
+			}
+			work += s.work
+		}
+		if e := summarize(means, length); e.Error <= TargetError || 2*work > budget {
+			return e, nil
+		}
+	}
+}
+
+// summarize turns the sums over each batch into an estimate. The error is that
+// of the batch means or, where the chains differ by more, that of the chain means.
+func summarize(sums [][]float64, length int) Estimate {
+	e := Estimate{Marginals: make([]float64, len(sums[0])), Stride: 1}
+	n := float64(chains * batches * length)
+	for i := range e.Marginals {
+		var batch [chains * batches]float64
+		var chain [chains]float64
+		for b := range batch {
+			batch[b] = sums[b][i] / float64(length)
+			chain[b/batches] += batch[b] / batches
+			e.Marginals[i] += sums[b][i] / n
+		}
+		p := e.Marginals[i]
+		variance := max(varianceOfMean(batch[:], p), varianceOfMean(chain[:], p))
+		e.Error = max(e.Error, studentT*math.Sqrt(variance))
+		e.Stride = max(e.Stride, int(math.Ceil(n*variance/max(p*(1-p), ToleratedError))))
+	}
+	// What n worlds never showed may still have a probability of 3/n.
+	e.Error = min(max(e.Error, 3/n), 1)
+	return e
+}
+
+func varianceOfMean(values []float64, mean float64) float64 {
+	sum := 0.0
+	for _, x := range values {
+		sum += (x - mean) * (x - mean)
+	}
+	return sum / float64(len(values)*(len(values)-1))
+}
+
+// Burn advances every chain by some sweeps.
+func (m *Sampler) Burn(ctx context.Context, sweeps int) error {
+	for _, s := range m.chains {
+		for i := 0; i < sweeps && ctx.Err() == nil; i++ {
+			s.sweep(1, nil)
+		}
+	}
+	return ctx.Err()
+}
+
+// Next advances the chains in turn by stride sweeps, and copies out the world.
+func (m *Sampler) Next(stride int, world []int32) {
+	s := m.chains[0]
+	for range stride {
+		s.sweep(1, nil)
+	}
+	copy(world, s.world)
+	m.chains = append(slices.Delete(m.chains, 0, 1), s)
+}
