@@ -1,6 +1,11 @@
 package pudengine
 
-import "github.com/pud-fdw/pud-fdw/pudengine/relation"
+import (
+	"context"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
 
 // Check is violated by each row for which Expression is false.
 type Check struct {
@@ -9,3 +14,19 @@ type Check struct {
 }
 
 func (c Check) relations() []int { return []int{c.Relation} }
+
+func (c Check) validate(p *PUD) error { return p.checkExpression(c.Expression, c.Relation) }
+
+func (c Check) ground(ctx context.Context, tables []*ground.Table, out *ground.Output) error {
+	return ground.Check(ctx, tables[c.Relation], c.Expression, out)
+}
+
+func (c Check) inspect(ctx context.Context, in *inspection) error {
+	columns := ground.Columns(c.Expression.Inputs(), 0)
+	return in.visit(ctx, c, func(rows []int32) {
+		in.wrong++
+		for _, j := range columns {
+			in.open(c.Relation, rows[0], j, nil)
+		}
+	})
+}

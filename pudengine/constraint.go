@@ -1,7 +1,10 @@
 package pudengine
 
 import (
+	"context"
 	"math"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
 )
 
 // Constraint is a member φ of Φ with its weight w(φ). Each violation multiplies
@@ -21,5 +24,12 @@ var Hard = math.Inf(1)
 
 // Rule says what counts as a violation: a Key, FD, Check, Denial or Reference.
 type Rule interface {
+	// relations lists the relation of each tuple variable.
 	relations() []int
+	// validate checks the rule against p. Its relations are known to exist.
+	validate(p *PUD) error
+	// ground turns the rule into factors over the tables' choices.
+	ground(ctx context.Context, tables []*ground.Table, out *ground.Output) error
+	// inspect finds the violations in one world, and the cells that may be at fault.
+	inspect(ctx context.Context, in *inspection) error
 }

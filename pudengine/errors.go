@@ -1,8 +1,11 @@
 package pudengine
 
 import (
+	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
 )
 
 // RowID identifies a row by its position and that of its relation.
@@ -74,4 +77,35 @@ func (e *GroundingError) Error() string {
 	return fmt.Sprintf("constraint %s has more than %d groundings (combinations of rows that may violate it): "+
 		"add an equality between its rows, narrow it with a condition on one row, or state it as a key or an FD",
 		e.Constraint, e.Limit)
+}
+
+// wrap names the constraint in an error of its grounding.
+func (c Constraint) wrap(err error) error {
+	if errors.Is(err, ground.ErrLimit) {
+		return &GroundingError{Constraint: c.Name, Limit: ground.Limit}
+	}
+	return fmt.Errorf("constraint %s: %w", c.Name, err)
+}
+
+func (p *PUD) unsatisfiable(proven bool, constraints []string, rows []RowID) *RowError {
+	subject := "the hard constraints " + strings.Join(constraints, ", ")
+	switch len(constraints) {
+	case 0:
+		subject = "the model"
+	case 1:
+		subject = "the hard constraint " + constraints[0]
+	}
+	e := p.rowError(Unsatisfiable, "no candidate world satisfies "+subject, rows...)
+	if e.Constraints = constraints; !proven {
+		e.Kind = SearchExhausted
+		e.Problem = "the search ran out of time before it found a world that satisfies " + subject +
+			" (there may be one; a finite weight avoids the search)"
+	}
+	return e
+}
+
+// unsatisfied says whether err is a failure to meet the hard constraints.
+func unsatisfied(err error) bool {
+	e, ok := errors.AsType[*RowError](err)
+	return ok && e.Kind != BadWeight
 }

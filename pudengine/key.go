@@ -1,5 +1,11 @@
 package pudengine
 
+import (
+	"context"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
+)
+
 // Key is violated by each ordered pair of distinct rows that are equal, and
 // not NULL, on all of Columns.
 type Key struct {
@@ -8,3 +14,21 @@ type Key struct {
 }
 
 func (k Key) relations() []int { return []int{k.Relation} }
+
+func (k Key) validate(p *PUD) error { return p.checkColumns(k.Relation, k.Columns) }
+
+func (k Key) ground(_ context.Context, tables []*ground.Table, out *ground.Output) error {
+	return ground.Key(tables[k.Relation], k.Columns, out)
+}
+
+// inspect suspects every row of a block, though one of them may be right.
+func (k Key) inspect(ctx context.Context, in *inspection) error {
+	return in.visit(ctx, k, func(rows []int32) {
+		in.wrong += len(rows) - 1
+		for _, row := range rows {
+			for _, j := range k.Columns {
+				in.open(k.Relation, row, j, nil)
+			}
+		}
+	})
+}

@@ -1,10 +1,8 @@
 package pudengine
 
 import (
-	"context"
-	"errors"
-	"iter"
-
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/solve"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -25,6 +23,14 @@ type Posterior struct {
 	Warnings   []string
 	// Violations has an entry for each of the PUD's constraints, in order.
 	Violations []Violations
+
+	pud    *PUD
+	models []fitted
+	tables []*ground.Table
+	result *solve.Result
+	// causes has, for each variable, the constraint that moved it from its
+	// favourite alternative, or -1.
+	causes []int32
 }
 
 // Violations is |V(φ, ·)| of one constraint.
@@ -86,27 +92,6 @@ type Version struct {
 // MinVersionProbability is the least probability of a version that Rows lists.
 const MinVersionProbability = 0.001
 
-// Solve fits the models, and computes the MLI and the marginals. An error
-// about certain rows is a *RowError, and a constraint that is too large to
-// ground gives a *GroundingError.
-func Solve(ctx context.Context, p *PUD, opts Options) (*Posterior, error) {
-	return nil, errors.ErrUnsupported
-}
-
-// Repairs yields the MLI's changes to relation r, by row and column.
-func (p *Posterior) Repairs(r int) iter.Seq[Repair] { return nil }
-
-// Cells yields, by row and column, each cell of relation r that may differ from
-// the observed one. The slices are valid until the next is yielded.
-func (p *Posterior) Cells(r int) iter.Seq[CellMarginal] { return nil }
-
-// Rows yields, in order, each row of relation r that may differ from the
-// observed one; any other row has probability 1. Under update repair, a row has
-// the MLI's version and all that reach MinVersionProbability. Under subset
-// repair it has one version, with the probability that the row is kept. The
-// slices are valid until the next row is yielded.
-func (p *Posterior) Rows(r int) iter.Seq[RowMarginal] { return nil }
-
 // MLI returns relation r as it is in the most likely intention. The table
 // shares its dictionaries with the observed one.
-func (p *Posterior) MLI(r int) *relation.Table { return nil }
+func (p *Posterior) MLI(r int) *relation.Table { return p.tables[r].In(p.result.Best).Compact() }

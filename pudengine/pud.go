@@ -27,6 +27,9 @@ type Options struct {
 	Seed uint64
 	// Progress, if set, is told of each stage as it starts.
 	Progress func(stage string)
+
+	// approximate forces search and sampling, for tests.
+	approximate bool
 }
 
 // Parameter is one number of a model, under a name that a person can read.

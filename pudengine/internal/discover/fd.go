@@ -127,4 +127,3 @@ func (s *search) confirm(determinant []int, groups partition.Groups, y int, limi
 	}
 	return a.dissent()
 }
-

@@ -16,8 +16,10 @@ const (
 	batches = 4
 	// studentT is the 97.5% point of Student's t for the means of all batches.
 	studentT = 2.131
-	// firstBatch is the number of sweeps in a batch before any doubling.
-	firstBatch = 16
+	// firstBatch is the number of sweeps in a batch before any doubling. A graph
+	// that is too large for that gets fewer, but at least shortestBatch.
+	firstBatch    = 16
+	shortestBatch = 4
 	// TargetError is the 95% half-width at which sampling stops.
 	TargetError = 0.01
 	// ToleratedError is the half-width above which chains count as not converged.
@@ -78,10 +80,14 @@ func (sp *Space) scatter(rng *rand.Rand) []int32 {
 // is spent. Each round is twice as long as the last, which serves as its
 // burn-in. It calls restart before each round, and visit with each world.
 func (m *Sampler) Estimate(ctx context.Context, budget int, restart func(), visit func(world []int32)) (Estimate, error) {
-	if err := m.Burn(ctx, 2*firstBatch); err != nil {
+	first := m.chains[0]
+	before := first.work
+	first.sweep(1, nil)
+	length := min(max(budget/(first.work-before)/(chains*(batches+2)), shortestBatch), firstBatch)
+	if err := m.Burn(ctx, 2*length); err != nil {
 		return Estimate{}, err
 	}
-	for length := firstBatch; ; length *= 2 {
+	for ; ; length *= 2 {
 		restart()
 		means, work := make([][]float64, 0, chains*batches), 0
 		for _, s := range m.chains {

@@ -1,0 +1,128 @@
+package solve
+
+import (
+	"context"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/exact"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/walk"
+)
+
+const (
+	// closedGap is the gap that rounding may explain.
+	closedGap = 1e-8
+	// jointDraws is the number of exact draws from which the joint distributions
+	// of rows are estimated, if only they are too wide. It gives ±0.01.
+	jointDraws = 10_000
+)
+
+// wideComponent is a component that needs its share of the pools.
+type wideComponent struct {
+	index int
+	graph *factor.Graph
+	share float64
+
+	gap, err float64
+	// stride is 0 if the component was eliminated, and otherwise the sampler's.
+	stride int
+}
+
+func (r *Result) solveWide(ctx context.Context) error {
+	wide, total := slices.Collect(maps.Values(r.wide)), 0
+	slices.SortFunc(wide, func(a, b *wideComponent) int { return a.index - b.index })
+	for _, w := range wide {
+		total += w.graph.Size()
+	}
+	err := parallel(ctx, len(wide), func(i int) error {
+		wide[i].share = float64(wide[i].graph.Size()) / float64(total)
+		return r.solveOneWide(ctx, wide[i])
+	})
+	for _, w := range wide {
+		r.Gap, r.Error = r.Gap+w.gap, max(r.Error, w.err)
+		if w.err > walk.ToleratedError {
+			r.Unconverged += w.graph.Len()
+		}
+	}
+	return err
+}
+
+func (r *Result) solveOneWide(ctx context.Context, w *wideComponent) error {
+	g, rng := w.graph, factor.Random(r.opts.Seed, uint64(w.index))
+	joints := &histogram{probes: r.probes[int32(w.index)]}
+	if budget := eliminationBudget(g, w.share); !r.opts.Approximate {
+		if solved, err := r.solveExactly(w.index, g, budget); solved {
+			return err
+		}
+		if len(joints.probes) > 0 {
+			if s := exact.New(g, budget); s != nil {
+				return r.solveWithDrawnJoints(w, s, joints, rng)
+			}
+		}
+	}
+	space := walk.NewSpace(g)
+	best, err := r.search(ctx, w, space, rng)
+	if err != nil {
+		return err
+	}
+	r.setWorld(w.index, best)
+	estimate, err := space.NewSampler(best, rng).Estimate(ctx, samplingBudget(g, w.share), joints.restart, joints.add)
+	if err != nil {
+		return err
+	}
+	w.err, w.stride = estimate.Error, estimate.Stride
+	if len(joints.probes) > 0 {
+		w.err = max(w.err, halfWidth(joints.worlds/w.stride))
+	}
+	r.setMarginals(w.index, estimate.Marginals, joints.joints())
+	return nil
+}
+
+// halfWidth is the widest 95% interval of a proportion among n independent draws.
+func halfWidth(n int) float64 { return min(1, 0.98/math.Sqrt(float64(n))) }
+
+func (r *Result) solveWithDrawnJoints(w *wideComponent, s exact.Solver, joints *histogram, rng *rand.Rand) error {
+	g := w.graph
+	if err := r.setBest(w.index, g, s); err != nil {
+		return err
+	}
+	d, world := s.Infer(g.Log), make([]int32, g.Len())
+	joints.restart()
+	for range min(jointDraws, samplingBudget(g, w.share)/g.Size()) {
+		d.Draw(rng, world)
+		joints.add(world)
+	}
+	w.err = halfWidth(joints.worlds)
+	r.setMarginals(w.index, d.Marginals(), joints.joints())
+	return nil
+}
+
+// search returns the best world that it finds, and sets the component's gap.
+func (r *Result) search(ctx context.Context, w *wideComponent, space *walk.Space, rng *rand.Rand) ([]int32, error) {
+	g, log, budget := w.graph, w.graph.TieBroken(), searchBudget(w.graph, w.share)
+	best, _ := space.Find(log, nil, rng, budget/4)
+	if best == nil {
+		var proven bool
+		if best, proven = satisfy(g, rng, w.share); best == nil {
+			return nil, r.infeasible(w.index, g, proven)
+		}
+	}
+	best = space.Anneal(ctx, log, best, rng, budget)
+	best, proven := space.Exhaust(log, best, budget/2)
+	if proven {
+		return best, ctx.Err()
+	}
+	bound, hint := upperBound(ctx, g, space.Adjacency, g.Score(g.Log, best), budget)
+	if other, _ := space.Find(log, hint, rng, budget/4); other != nil {
+		if other = space.Polish(ctx, log, other, rng, budget/4); g.Score(log, other) > g.Score(log, best) {
+			best = other
+		}
+	}
+	if score := g.Score(g.Log, best); bound-score > closedGap {
+		w.gap = bound - score
+	}
+	return best, ctx.Err()
+}

@@ -1,0 +1,122 @@
+package pudengine
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// Repairs yields the MLI's changes to relation r, by row and column.
+func (p *Posterior) Repairs(r int) iter.Seq[Repair] {
+	t, best := p.tables[r], p.result.Best
+	return func(yield func(Repair) bool) {
+		for row, l := range t.Presence {
+			if l.Var != ground.None && best[l.Var] == choice.Drop {
+				repair := Repair{Row: row, Column: DroppedRow, Probability: p.marginals(l.Var)[choice.Drop]}
+				if repair.Reason = p.reason(r, l.Var, repair); !yield(repair) {
+					return
+				}
+			}
+		}
+		for cell := range ownedCells(t) {
+			repair := Repair{Row: cell.row, Column: cell.column, Observed: cell.observed, Value: t.Value(cell.v, best[cell.v], cell.column)}
+			if repair.Value == repair.Observed {
+				continue
+			}
+			for a, probability := range p.marginals(cell.v) {
+				if t.Value(cell.v, int32(a), cell.column) == repair.Value {
+					repair.Probability = min(1, repair.Probability+probability)
+				}
+			}
+			if repair.Reason = p.reason(r, cell.v, repair); !yield(repair) {
+				return
+			}
+		}
+	}
+}
+
+func (p *Posterior) marginals(v int32) []float64 { return p.result.Of(p.result.Marginals, v) }
+
+func (p *Posterior) reason(r int, v int32, repair Repair) string {
+	if c := p.causes[v]; c >= 0 {
+		if repair.Column == DroppedRow {
+			return "Keeping the row would violate " + p.pud.Constraints[c].Name + "."
+		}
+		return "The likeliest value once " + p.pud.Constraints[c].Name + " is taken into account."
+	}
+	if m, ok := p.models[r].(reasoner); ok {
+		if reason := m.reason(repair.Row, repair.Column, repair.Value); reason != "" {
+			return reason
+		}
+	}
+	if repair.Column == DroppedRow {
+		return "The odds of keeping the row are below 1."
+	}
+	return "The candidate with the greatest weight."
+}
+
+// ownedCell is a cell with the variable v.
+type ownedCell struct {
+	row, column int
+	v           int32
+	observed    relation.Value
+}
+
+func ownedCells(t *ground.Table) iter.Seq[ownedCell] {
+	return func(yield func(ownedCell) bool) {
+		if len(t.Choices) == 0 || t.Presence != nil {
+			return
+		}
+		for row := range t.Len() {
+			for j, column := range t.Columns {
+				if v := t.Owner(row, j); v != ground.None && !yield(ownedCell{row, j, v, column.Cells[row]}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Cells yields, by row and column, each cell of relation r that has a candidate
+// other than its observed value. A candidate that the constraints rule out has
+// the probability 0. The slices are valid until the next cell is yielded.
+func (p *Posterior) Cells(r int) iter.Seq[CellMarginal] {
+	t := p.tables[r]
+	return func(yield func(CellMarginal) bool) {
+		var values []ValueMarginal
+		for cell := range ownedCells(t) {
+			if values = p.cellValues(t, cell, values); len(values) == 1 && values[0].Value == cell.observed {
+				continue
+			}
+			if !yield(CellMarginal{Row: cell.row, Column: cell.column, Values: values}) {
+				return
+			}
+		}
+	}
+}
+
+func (p *Posterior) cellValues(t *ground.Table, cell ownedCell, buffer []ValueMarginal) []ValueMarginal {
+	all, best := buffer[:0], t.Value(cell.v, p.result.Best[cell.v], cell.column)
+	for a, probability := range p.marginals(cell.v) {
+		if t.Choice(cell.v).LogWeights[a] != factor.Impossible {
+			value := t.Value(cell.v, int32(a), cell.column)
+			all = append(all, ValueMarginal{value, probability, value == best})
+		}
+	}
+	slices.SortStableFunc(all, func(a, b ValueMarginal) int { return cmp.Compare(a.Value, b.Value) })
+	values := all[:0]
+	for _, m := range all {
+		if last := len(values) - 1; last >= 0 && values[last].Value == m.Value {
+			values[last].Probability = min(1, values[last].Probability+m.Probability)
+		} else {
+			values = append(values, m)
+		}
+	}
+	slices.SortStableFunc(values, func(a, b ValueMarginal) int { return cmp.Compare(b.Probability, a.Probability) })
+	return values
+}

@@ -1,0 +1,113 @@
+package pudengine
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/solve"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// thresholdSlack keeps rounding from hiding a version that is exactly at the threshold.
+const thresholdSlack = 1e-12
+
+// Rows yields, in order, each row of relation r that may differ from the
+// observed one; any other row has probability 1. Under update repair, a row has
+// the MLI's version and all that reach MinVersionProbability. Under subset
+// repair it has one version, with the probability that the row is kept. The
+// slices are valid until the next row is yielded.
+func (p *Posterior) Rows(r int) iter.Seq[RowMarginal] {
+	t := p.tables[r]
+	return func(yield func(RowMarginal) bool) {
+		l := versionLister{rowShape: rowShape{table: t}, best: p.result.Best}
+		for row := range t.Len() {
+			if !l.load(row) {
+				continue
+			}
+			if l.versions, l.values = l.versions[:0], l.values[:0]; t.Presence != nil {
+				v := l.vars[0]
+				l.versions = append(l.versions, Version{Probability: p.marginals(v)[choice.Keep], MostLikely: l.best[v] == choice.Keep})
+			} else {
+				l.list(p.result.Blocks(l.vars))
+			}
+			if !yield(RowMarginal{Row: row, Columns: l.columns, Versions: l.versions}) {
+				return
+			}
+		}
+	}
+}
+
+// rowShape holds the variables of one row, and the columns that they decide.
+type rowShape struct {
+	table   *ground.Table
+	row     int
+	vars    []int32
+	columns []int
+	// owners has, for each of columns, the position of its variable in vars.
+	owners []int
+}
+
+// load describes a row, and says whether it has any variable.
+func (s *rowShape) load(row int) bool {
+	s.row, s.vars, s.columns, s.owners = row, s.table.Vars(row, s.vars), s.columns[:0], s.owners[:0]
+	if len(s.vars) == 0 {
+		return false
+	}
+	for j := range s.table.Columns {
+		if v := s.table.Owner(row, j); v != ground.None {
+			s.columns, s.owners = append(s.columns, j), append(s.owners, slices.Index(s.vars, v))
+		}
+	}
+	return true
+}
+
+// appendValues appends the values of the columns, given an alternative for each variable.
+func (s *rowShape) appendValues(values []relation.Value, alts []int32) []relation.Value {
+	for k, j := range s.columns {
+		values = append(values, s.table.Value(s.vars[s.owners[k]], alts[s.owners[k]], j))
+	}
+	return values
+}
+
+// versionLister multiplies out the independent blocks of a row.
+type versionLister struct {
+	rowShape
+	best     []int32
+	alts     []int32
+	versions []Version
+	values   []relation.Value
+}
+
+func (l *versionLister) list(blocks []solve.Block) {
+	l.alts = slices.Grow(l.alts[:0], len(l.vars))[:len(l.vars)]
+	l.extend(blocks, 1, true)
+	if !slices.ContainsFunc(l.versions, func(v Version) bool { return v.MostLikely }) {
+		// The sampler never met the MLI's version.
+		for k, v := range l.vars {
+			l.alts[k] = l.best[v]
+		}
+		l.extend(nil, 0, true)
+	}
+	slices.SortStableFunc(l.versions, func(a, b Version) int { return cmp.Compare(b.Probability, a.Probability) })
+}
+
+func (l *versionLister) extend(blocks []solve.Block, probability float64, mostLikely bool) {
+	if len(blocks) == 0 {
+		from := len(l.values)
+		l.values = l.appendValues(l.values, l.alts)
+		l.versions = append(l.versions, Version{Values: slices.Clip(l.values[from:]), Probability: min(probability, 1), MostLikely: mostLikely})
+		return
+	}
+	for _, o := range blocks[0].Outcomes {
+		still := mostLikely
+		for k, v := range blocks[0].Vars {
+			l.alts[slices.Index(l.vars, v)], still = o.Alts[k], still && o.Alts[k] == l.best[v]
+		}
+		if p := probability * o.Probability; still || p >= MinVersionProbability-thresholdSlack {
+			l.extend(blocks[1:], p, still)
+		}
+	}
+}
