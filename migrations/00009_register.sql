@@ -117,6 +117,18 @@ BEGIN
         format('Register %s with another target_schema.', r.relation));
 END $$;
 
+-- A table that was dropped and created again starts afresh.
+CREATE FUNCTION pud.forget_namesakes(relation regclass) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    PERFORM pud.unregister(l.relation)
+    FROM pud.layouts l JOIN pud.relations r ON r.relation = l.relation
+    WHERE l.table_name = forget_namesakes.relation::text AND NOT EXISTS (SELECT FROM pg_class c WHERE c.oid = l.relation);
+    IF FOUND THEN
+        RAISE NOTICE 'removed the rules of an earlier table %, which was dropped', relation;
+    END IF;
+END $$;
+
 CREATE FUNCTION pud.register(
     relation regclass,
     repair text DEFAULT pud.omitted_text(),
@@ -138,6 +150,7 @@ BEGIN
     PERFORM pud.begin_change();
     relation := pud.usable(relation);
     PERFORM pud.check_registrable(relation);
+    PERFORM pud.forget_namesakes(relation);
     INSERT INTO pud.relations VALUES (relation) ON CONFLICT DO NOTHING;
     SELECT * INTO r FROM pud.relations old WHERE old.relation = register.relation;
 
@@ -197,5 +210,5 @@ COMMENT ON FUNCTION pud.register IS 'Declares a table dirty, or changes its sett
 COMMENT ON FUNCTION pud.unregister IS 'Removes a table''s rules, labels, parameters and published results. The table is not touched.';
 
 -- +goose Down
-DROP FUNCTION pud.unregister, pud.register, pud.check_settings, pud.check_candidates, pud.check_registrable,
+DROP FUNCTION pud.unregister, pud.register, pud.forget_namesakes, pud.check_settings, pud.check_candidates, pud.check_registrable,
     pud.check_names_free, pud.result_names;
