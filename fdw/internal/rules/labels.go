@@ -63,16 +63,16 @@ func (t *table) allowed(ctx context.Context, column int, domain []relation.Value
 }
 
 // rowLabels returns the labels of the rows that still exist.
-func (t *table) rowLabels(ctx context.Context) ([]rowLabel, error) {
+func (t *table) rowLabels(ctx context.Context) ([]pudengine.RowLabel, error) {
 	keys := make([]catalog.RowKey, len(t.rules.RowLabels))
 	for i, l := range t.rules.RowLabels {
 		keys[i] = l.Key
 	}
 	rows, err := t.findLabelled(ctx, keys)
-	var labels []rowLabel
+	var labels []pudengine.RowLabel
 	for i, row := range rows {
 		if row >= 0 {
-			labels = append(labels, rowLabel{Row: row, Keep: t.rules.RowLabels[i].Keep})
+			labels = append(labels, pudengine.RowLabel{Row: row, Keep: t.rules.RowLabels[i].Keep})
 		}
 	}
 	return labels, err
@@ -91,9 +91,4 @@ func (t *table) findLabelled(ctx context.Context, keys []catalog.RowKey) ([]int,
 		objects[i] = string(object)
 	}
 	return t.find(ctx, objects, occurrences)
-}
-
-type rowLabel struct {
-	Row  int
-	Keep bool
 }

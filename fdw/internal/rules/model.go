@@ -41,7 +41,7 @@ func (b *builder) model(ctx context.Context, t *table) (pudengine.Model, error) 
 func (b *builder) subsetModel(ctx context.Context, t *table) (pudengine.Model, error) {
 	labels, err := t.rowLabels(ctx)
 	if t.rules.KeepOdds == nil {
-		return nil, fmt.Errorf("%s: subset repair needs keep_odds for now", t.Label)
+		return &pudengine.Duplicates{Labels: labels, Identifiers: t.Key}, err
 	}
 	pinned := map[int]bool{}
 	for _, l := range labels {
