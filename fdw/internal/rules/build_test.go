@@ -113,7 +113,7 @@ func TestChecksMeanWhatTheyMeantWhenAdded(t *testing.T) {
 		CREATE FUNCTION lib.known(z text) RETURNS boolean LANGUAGE sql STABLE AS 'SELECT z IN (SELECT zip FROM zips)';
 		CREATE TABLE public."Odd ""t" (id int PRIMARY KEY, "z, é" text, name citext, day date, abv text);
 		INSERT INTO "Odd ""t" VALUES (1, 'a"b', 'ann', '2020-01-15', '0.50'), (2, 'NULL', 'Bob', '2020-03-01', 'strong'), (3, NULL, NULL, NULL, '7');
-		SELECT pud.register(r), pud.set_column(r, 'abv', type => 'numeric') FROM CAST('"Odd ""t"' AS regclass) r;
+		SELECT pud.register(r, model => 'gibbs'), pud.set_column(r, 'abv', type => 'numeric') FROM CAST('"Odd ""t"' AS regclass) r;
 		SELECT pud.add_check('"Odd ""t"', e, name => n::text) FROM unnest(ARRAY[
 			'known("z, é")', '"z, é" IN (SELECT zip FROM zips) -- listed', $$name IS DISTINCT FROM 'ANN'$$, $$day < '01/02/2020'$$,
 			'abv < 1', 'false', $$to_jsonb("Odd ""t") ->> 'id' = '2'$$, '"z, é" IS NULL']) WITH ORDINALITY c (e, n);
@@ -133,7 +133,7 @@ func TestFailingExpressionsAreNamed(t *testing.T) {
 		CREATE FUNCTION writes(n int) RETURNS boolean LANGUAGE sql AS 'INSERT INTO log VALUES (n) RETURNING true';
 		CREATE FUNCTION pretends(n int) RETURNS boolean LANGUAGE sql STABLE AS 'SELECT writes(n)';
 		CREATE FUNCTION slow(n int) RETURNS boolean LANGUAGE sql STABLE AS 'SELECT pg_sleep(60 * n) IS NULL';
-		SELECT pud.register('t'), pud.add_check('t', 'n::int > 0', name => 'a'),
+		SELECT pud.register('t', model => 'gibbs'), pud.add_check('t', 'n::int > 0', name => 'a'),
 			pud.add_check('t', 'pretends(id)', name => 'b'), pud.add_check('t', 'slow(id)', name => 'c')`))
 	_, err := check(t, p, 0)
 	wantError(t, err, `constraint "a"`, `n = "x3"`)
@@ -149,7 +149,7 @@ func TestFailingExpressionsAreNamed(t *testing.T) {
 func TestAllBrokenRulesAreNamedTogether(t *testing.T) {
 	database := migrated(t, `
 		CREATE TABLE t (id int PRIMARY KEY, a int, b int, c int, d int); CREATE TABLE u (a int); CREATE TABLE gone (a int);
-		SELECT pud.register('t'), pud.register('gone'), pud.add_fd('t', '{a}', '{b}', name => 'fd'), pud.add_check('t', 'b > 0', name => 'positive'),
+		SELECT pud.register('t', model => 'gibbs'), pud.register('gone'), pud.add_fd('t', '{a}', '{b}', name => 'fd'), pud.add_check('t', 'b > 0', name => 'positive'),
 			pud.add_reference('t', '{a}', 'u', '{a}', name => 'ref'), pud.add_check('t', 'c > 0', name => 'number'), pud.add_key('t', '{d}', name => 'key');
 		ALTER TABLE t DROP b, ALTER c TYPE text, ALTER d TYPE json USING NULL; DROP TABLE u, gone`)
 	_, err := build(t, database)
@@ -187,7 +187,7 @@ func TestDenialsAreSplitWithoutChangingTheirMeaning(t *testing.T) {
 		CREATE TABLE t (id int PRIMARY KEY, n int, x numeric, v varchar(5), ci citext, typed text);
 		INSERT INTO t VALUES (0, 0, 1, 'a', 'a', '10'), (1, 1, 1, 'a', 'B', '1'), (2, 1, 2.5, 'B', 'c', '2'),
 			(3, 2, NULL, NULL, 'd', NULL), (4, NULL, 2, 'c', NULL, '0'), (5, NULL, 0, '1', 'a', '3');
-		SELECT pud.register('t'), pud.set_column('t', 'typed', type => 'int');
+		SELECT pud.register('t', model => 'gibbs'), pud.set_column('t', 'typed', type => 'int');
 		CREATE VIEW seen AS SELECT id, n, x, v, ci, typed::int FROM t`)
 	for i, d := range denials {
 		database.Exec(`SELECT pud.add_denial('{t,t}', $1, name => $2)`, d.predicate, fmt.Sprintf("%02d", i))

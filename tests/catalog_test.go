@@ -1,0 +1,75 @@
+package tests
+
+import (
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/pud-fdw/pud-fdw/internal/pgtest"
+)
+
+func TestCatalogOfAnotherVersionGetsOneLine(t *testing.T) {
+	db := emptyDatabase(t)
+	wantLine := func(command, fragment string) {
+		t.Helper()
+		if message := db.pudFails(1, command); !strings.Contains(message, fragment) || strings.Count(message, "\n") != 1 {
+			t.Errorf("%s: want one line with %q, got:\n%s", command, fragment, message)
+		}
+	}
+	wantLine("clean", "run `pud-fdw migrate`")
+	db.pud("migrate")
+	wantText(t, db.pud("migrate", "--json").Stdout, `"applied": []`)
+
+	db.Exec(`UPDATE pud.migrations SET version_id = 999 WHERE version_id = 2`)
+	for _, command := range []string{"clean", "status", "migrate", "uninstall"} {
+		wantLine(command, "newer than this program")
+	}
+	db.Exec(`DELETE FROM pud.migrations WHERE version_id = 999`)
+	wantLine("clean", "older than this program")
+}
+
+func TestUninstallRemovesAllOrNothing(t *testing.T) {
+	const objects = `SELECT (SELECT count(*) FROM pg_class), (SELECT count(*) FROM pg_proc), (SELECT count(*) FROM pg_type), (SELECT count(*) FROM pg_namespace)`
+	db := emptyDatabase(t)
+	tables, rules, _ := strings.Cut(twoCities, "SELECT pud.")
+	db.Exec(tables)
+	before := db.Rows(objects)
+	db.pud("migrate")
+	db.Exec("SELECT pud." + rules)
+	db.pud("clean")
+
+	for _, ours := range []string{"clean.t_repairs", "pud.runs"} {
+		db.Exec(`CREATE VIEW mine AS SELECT * FROM ` + ours)
+		wantText(t, db.pudFails(1, "uninstall"), "nothing was removed", "view public.mine")
+		db.Want(`SELECT city FROM clean.t`, "M", "M")
+		db.Exec(`DROP VIEW mine`)
+	}
+	wantText(t, on(t, db.NewRole()).pudFails(1, "uninstall"), "does not own")
+
+	db.pud("uninstall")
+	db.Want(objects, before...)
+	wantText(t, db.pud("uninstall").Stdout, "no catalog")
+}
+
+func TestRulesAndLabelsSurviveDumpAndRestore(t *testing.T) {
+	db := newDatabase(t, `
+		CREATE TABLE t (dropped int, id int PRIMARY KEY, k text, q float8);
+		ALTER TABLE t DROP dropped;
+		INSERT INTO t VALUES (1, 'a', 9), (2, 'a', 4), (3, 'b', 2), (4, 'c', 5);
+		CREATE TABLE banned AS SELECT 'b' AS k;
+		SELECT pud.register('t', 'subset', keep_odds => 'q'), pud.add_key('t', '{k}'),
+			pud.add_check('t', 'k NOT IN (SELECT k FROM banned)'), pud.label_row('t', '2', true);
+		ALTER TABLE t RENAME k TO code`)
+	db.pud("clean")
+
+	restored := emptyDatabase(t)
+	dump := run(t, exec.Command(pgtest.ServerProgram(t, "pg_dump"), "--no-owner", db.URL))
+	restore := exec.Command(pgtest.ServerProgram(t, "psql"), "--no-psqlrc", "--set=ON_ERROR_STOP=1", restored.URL)
+	restore.Stdin = strings.NewReader(dump.Stdout)
+	if output, err := restore.CombinedOutput(); err != nil || dump.ExitCode != 0 {
+		t.Fatalf("%v\n%s%s", err, dump.Stderr, output)
+	}
+	restored.Exec(`INSERT INTO t VALUES (5, 'c', 6)`)
+	restored.pud("clean")
+	restored.Want(`SELECT id, code FROM clean.t ORDER BY id`, "2|a", "5|c")
+}
