@@ -21,7 +21,8 @@ const lengthHeader = 4
 // shape is the result of describe.sql.
 type shape struct {
 	Schema, Name, Label string
-	Stored, RowSecurity bool
+	Stored              bool
+	ExpectedRows        int
 	PrimaryKey          []string
 	Columns             []columnShape
 }
@@ -49,7 +50,7 @@ func Describe(ctx context.Context, r db.Reader, oid uint32) (*Table, error) {
 	}
 	t := &Table{
 		OID: oid, Name: sqlgen.Name{Schema: s.Schema, Name: s.Name}, Label: s.Label,
-		Stored: s.Stored, RowSecurity: s.RowSecurity,
+		Stored: s.Stored, expectedRows: s.ExpectedRows,
 	}
 	for _, c := range s.Columns {
 		t.Columns = append(t.Columns, c.column())

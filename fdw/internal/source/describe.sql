@@ -43,7 +43,7 @@ SELECT json_build_object(
     'Name', r.relname,
     'Label', format('%I.%I', n.nspname, r.relname),
     'Stored', r.relkind IN ('r', 'p', 'm'),
-    'RowSecurity', row_security_active(r.oid),
+    'ExpectedRows', greatest(r.reltuples, 0)::bigint,
     'PrimaryKey', (
         SELECT json_agg(a.attname ORDER BY array_position(k.conkey, a.attnum))
         FROM pg_constraint k JOIN attribute a ON a.attnum = ANY (k.conkey)

@@ -16,10 +16,8 @@ type Table struct {
 	// Label is the qualified name, quoted only where it has to be.
 	Label string
 	// Stored is false for a view or a foreign table.
-	Stored bool
-	// RowSecurity is set if a policy hides rows from the role that reads.
-	RowSecurity bool
-	Columns     []Column
+	Stored  bool
+	Columns []Column
 	// PrimaryKey holds the positions of the primary key's columns, if any.
 	PrimaryKey []int
 
@@ -28,6 +26,9 @@ type Table struct {
 	Key []int
 	// Data holds the rows, with the columns in the order of Columns.
 	Data *relation.Table
+
+	// expectedRows is the planner's estimate, or 0.
+	expectedRows int
 }
 
 // Column is one column of a Table.
