@@ -32,10 +32,7 @@ func (b *builder) model(ctx context.Context, t *table) (pudengine.Model, error) 
 			Features: known.Features, NoiseFeatures: known.NoiseFeatures,
 		}, nil
 	}
-	if model, ok := any(known).(pudengine.Model); ok {
-		return model, nil
-	}
-	return nil, fmt.Errorf("%s: the automatic model is not available yet", t.Label)
+	return known, nil
 }
 
 func (b *builder) subsetModel(ctx context.Context, t *table) (pudengine.Model, error) {

@@ -1,0 +1,204 @@
+package pudengine
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/reading"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// readText runs the first stage.
+func (f *autoFit) readText(labels []Label) {
+	if f.state.Reading == nil {
+		spec := reading.Spec{Columns: make([]reading.ColumnSpec, len(f.table.Columns))}
+		for i := range spec.Columns {
+			s := f.Columns[i]
+			spec.Columns[i] = reading.ColumnSpec{Frozen: f.fixed(i), NotNull: s.NotNull, Type: (*reading.Type)(s.Type)}
+		}
+		for _, l := range labels {
+			spec.Columns[l.Column].Labels = append(spec.Columns[l.Column].Labels, reading.Label{Row: l.Row, Value: l.Value})
+		}
+		f.state.Reading = reading.Learn(f.table, spec)
+	}
+	f.read, f.joints = f.state.Reading.Apply(f.table), map[[2]int32]*reading.Joint{}
+	for i := range f.read.Joints {
+		j := &f.read.Joints[i]
+		for _, row := range j.Rows {
+			f.joints[[2]int32{row, int32(j.Columns[0])}], f.joints[[2]int32{row, int32(j.Columns[1])}] = j, j
+		}
+	}
+}
+
+// cells returns a column's values as they are most likely to be read.
+func (f *autoFit) cells(column int) []relation.Value {
+	if c := f.read.Columns[column]; c != nil {
+		return c.Cells
+	}
+	return f.table.Columns[column].Cells
+}
+
+func (f *autoFit) reading(row int32, column int) *reading.Reading {
+	return f.read.Columns[column].Reading(f.table.Columns[column].Cells[row])
+}
+
+// withReadings turns the core's choices, which start from the cells as they are
+// read, into choices over the observed table.
+func (f *autoFit) withReadings(choices []choice.Choice) []choice.Choice {
+	decided := make([][]bool, len(f.table.Columns))
+	for i := range decided {
+		if f.read.Columns[i] != nil || len(f.joints) > 0 || f.pinned[i] != nil {
+			decided[i] = make([]bool, f.table.Len())
+		}
+	}
+	for i := range choices {
+		c := &choices[i]
+		for _, column := range c.Columns {
+			for _, row := range c.Rows {
+				if decided[column] != nil {
+					decided[column][row] = true
+				}
+			}
+		}
+		if len(c.Rows) == 1 && len(c.Columns) == 1 {
+			f.keepDoubt(c)
+		}
+	}
+	choices = f.appendPinned(choices, decided)
+	choices = f.appendJoints(choices, decided)
+	for i, read := range f.read.Columns {
+		if read != nil {
+			choices = f.appendRead(choices, i, decided[i])
+		}
+	}
+	return choices
+}
+
+// keepDoubt shares the weight of a cell's read value among its other readings.
+func (f *autoFit) keepDoubt(c *choice.Choice) {
+	r := f.reading(c.Rows[0], int(c.Columns[0]))
+	if r == nil {
+		return
+	}
+	at := slices.Index(c.Values, r.Options[0].Value)
+	if at < 0 {
+		return
+	}
+	whole := c.LogWeights[at]
+	c.LogWeights[at] += math.Log(r.Options[0].Probability)
+	for _, o := range r.Options[1:] {
+		if !slices.Contains(c.Values, o.Value) {
+			c.Values, c.LogWeights = append(c.Values, o.Value), append(c.LogWeights, whole+math.Log(o.Probability))
+		}
+	}
+}
+
+func certain(rows []int32, column int, v relation.Value) choice.Choice {
+	return choice.Choice{Rows: rows, Columns: []int32{int32(column)}, Values: []relation.Value{v}, LogWeights: []float64{0}}
+}
+
+func (f *autoFit) appendPinned(choices []choice.Choice, decided [][]bool) []choice.Choice {
+	for column, pinned := range f.pinned {
+		for _, row := range slices.Sorted(maps.Keys(pinned)) {
+			if v := f.spelled(row, column, pinned[row]); v != f.table.Columns[column].Cells[row] {
+				choices = append(choices, certain([]int32{row}, column, v))
+			}
+			decided[column][row] = true
+		}
+	}
+	return choices
+}
+
+func (f *autoFit) appendJoints(choices []choice.Choice, decided [][]bool) []choice.Choice {
+	for _, j := range f.read.Joints {
+		a, b := j.Columns[0], j.Columns[1]
+		for _, row := range j.Rows {
+			if decided[a][row] || decided[b][row] {
+				continue // The other cell is settled as it is read.
+			}
+			decided[a][row], decided[b][row] = true, true
+			choices = append(choices, choice.Choice{
+				Rows: []int32{row}, Columns: []int32{int32(a), int32(b)},
+				Values:     []relation.Value{j.Values[0], j.Values[1], f.table.Columns[a].Cells[row], f.table.Columns[b].Cells[row]},
+				LogWeights: []float64{math.Log(j.Probability), math.Log1p(-j.Probability)},
+			})
+		}
+	}
+	return choices
+}
+
+// appendRead adds one choice for all the undecided cells that show one value:
+// they are all read alike.
+func (f *autoFit) appendRead(choices []choice.Choice, column int, decided []bool) []choice.Choice {
+	observed, read := f.table.Columns[column].Cells, f.cells(column)
+	shared := map[relation.Value]int{}
+	for i, y := range observed {
+		row := int32(i)
+		if decided[row] {
+			continue
+		}
+		r := f.reading(row, column)
+		if r == nil {
+			if read[row] != y {
+				choices = append(choices, certain([]int32{row}, column, read[row]))
+			}
+			continue
+		}
+		if at, ok := shared[y]; ok {
+			choices[at].Rows = append(choices[at].Rows, row)
+			continue
+		}
+		if len(r.Options) == 1 && f.spelled(row, column, r.Options[0].Value) == y {
+			continue
+		}
+		c := choice.Choice{Rows: []int32{row}, Columns: []int32{int32(column)}}
+		for _, o := range r.Options {
+			c.Values, c.LogWeights = append(c.Values, f.spelled(row, column, o.Value)), append(c.LogWeights, math.Log(o.Probability))
+		}
+		shared[y], choices = len(choices), append(choices, c)
+	}
+	return choices
+}
+
+// spelled returns the observed value if v is only another spelling of it, as 12
+// is of "12.0", so that it is not listed as a repair. Where the solver compares
+// the column's codes, all cells must take the one spelling instead.
+func (f *autoFit) spelled(row int32, column int, v relation.Value) relation.Value {
+	r := f.reading(row, column)
+	if r == nil || !slices.ContainsFunc(r.Options, func(o reading.Option) bool { return o.Same && o.Value == v }) {
+		return v
+	}
+	for i, c := range f.pud.Constraints {
+		var compared []int
+		switch rule := c.Rule.(type) {
+		case Key:
+			compared = rule.Columns
+		case FD:
+			compared = append(slices.Clone(rule.Determinant), rule.Dependent)
+		}
+		if _, throughK := f.weights[i]; !throughK && slices.Contains(compared, column) && c.Rule.relations()[0] == f.relation {
+			return v
+		}
+	}
+	return f.table.Columns[column].Cells[row]
+}
+
+func (f *autoFit) reason(row, column int, v relation.Value) string {
+	if column < 0 {
+		return ""
+	}
+	r := f.reading(int32(row), column)
+	read := r != nil && slices.ContainsFunc(r.Options, func(o reading.Option) bool { return o.Value == v })
+	joint := f.joints[[2]int32{int32(row), int32(column)}]
+	switch _, pinned := f.pinned[column][int32(row)]; {
+	case pinned && !(read && f.Columns[column].Type != nil):
+		return "a label says so"
+	case read:
+		return r.Reason
+	case joint != nil && v == joint.Values[slices.Index(joint.Columns[:], column)]:
+		return joint.Reason
+	}
+	return f.core.Reason(row, column, v)
+}

@@ -1,0 +1,68 @@
+package auto
+
+import (
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// candidates appends the values that a cell may truly have, given its parents
+// in x. With lookBack, the cells that depend on it suggest values too.
+func (s *search) candidates(c *column, lookBack bool, to []relation.Value) []relation.Value {
+	y := c.seen[s.row]
+	opened := s.opened != nil && s.opened[c.index] != nil
+	lost := opened || c.lost(y)
+	to = append(to, y, s.x[c.index])
+	if lookBack || c.doubt[y] >= negligible || c.curve != nil {
+		for _, o := range c.origins[y] {
+			to = append(to, o.value)
+		}
+	}
+	// A blank that may stay is filled only on the word of a rule, never by a guess.
+	guess := lost && (y != relation.Null || c.allowed[y] < 1 || opened)
+	before := len(to)
+	for _, l := range c.in {
+		to = l.suggest(s.row, s.x, guess, to)
+	}
+	if lookBack {
+		to = s.lookBack(c, guess, to)
+	}
+	if c.curve == nil && (guess && (len(to) == before || c.distinct <= fewValues) || lookBack && c.distinct <= fewValues && len(c.rules) > 0) {
+		to = append(to, c.commonest...)
+	}
+	if guess && len(c.spec.Domain) <= guessLimit {
+		to = append(to, c.spec.Domain...)
+	}
+	if opened {
+		to = append(to, s.opened[c.index]...)
+	}
+	if lookBack {
+		to = append(to, unknown)
+	}
+	slices.Sort(to)
+	return slices.DeleteFunc(slices.Compact(to), func(v relation.Value) bool {
+		return v != y && v != s.x[c.index] && v != unknown && (c.allowed[v] == 0 || v == relation.Null && c.spec.NotNull)
+	})
+}
+
+// lookBack appends the values of a parent under which its children, as they
+// show, would be at home.
+func (s *search) lookBack(c *column, guess bool, to []relation.Value) []relation.Value {
+	for _, l := range c.out {
+		switch l := l.(type) {
+		case *rule:
+			if child := l.child; s.active[child.index] || s.x[c.index] <= relation.Null || s.x[c.index] != c.seen[s.row] {
+				to = l.suggestParent(c, s.x, child.seen[s.row], to)
+			}
+		case *association:
+			if guess {
+				to = l.suggestParent(c, s.x, s.x[l.child.index], to)
+			}
+		case *regression:
+			if guess && c.distinct <= guessLimit {
+				to = append(to, c.commonest...)
+			}
+		}
+	}
+	return to
+}

@@ -1,0 +1,70 @@
+package auto
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+const (
+	// defaultEvidence is how many more replacements than chance a value must
+	// make, and defaultExcess how many times more, to count as a default.
+	defaultEvidence = 3.0
+	defaultExcess   = 1.5
+)
+
+// replacementKind is a value exchanged for another of its column. It learns
+// defaults: the values, such as a placeholder or the first entry of a menu,
+// that are put in unusually often.
+func replacementKind() kind {
+	return kind{
+		name: "replacement", needsRule: true, witnesses: 1,
+		density: func(c *column, _, y relation.Value) float64 { return c.replacing(y) },
+		observe: func(_ *column, t *tally, _, y relation.Value, weight float64) { t.replacedBy[y] += weight },
+		describe: func(c *column, _, y relation.Value) string {
+			if c.defaults[y] > 0 {
+				return quote(c, y) + " often stands in for other values"
+			}
+			return quote(c, y) + " belongs to other rows"
+		},
+	}
+}
+
+// replacing returns the probability that a replaced cell shows y.
+func (c *column) replacing(y relation.Value) float64 {
+	if c.defaulted == 0 {
+		return c.borrowing(y)
+	}
+	return c.defaults[y] + (1-c.defaulted)*c.borrowing(y)
+}
+
+// borrowing returns the probability of y as the value of another row, or as
+// one of the column's distinct values, with even odds.
+func (c *column) borrowing(y relation.Value) float64 {
+	if y == relation.Null || c.count[y] < 2 || c.curve != nil {
+		return 0
+	}
+	return float64(c.vouched[y]) * (float64(c.count[y]-1)/float64(len(c.seen)) + 1/float64(c.distinct+1)) / 2
+}
+
+func (c *column) tuneDefaults() {
+	c.defaults, c.defaulted = map[relation.Value]float64{}, 0
+	for _, text := range slices.Sorted(maps.Keys(c.noise.Defaults)) {
+		if v, ok := c.Lookup(text); ok {
+			c.defaults[v] = c.noise.Defaults[text]
+			c.defaulted += c.defaults[v]
+		}
+	}
+}
+
+func (c *column) learnDefaults(t *tally) {
+	c.noise.Defaults = map[string]float64{}
+	total := t.cases[replacement]
+	for y, n := range t.replacedBy {
+		chance := total * c.borrowing(y)
+		if n > defaultExcess*chance+defaultEvidence {
+			c.noise.Defaults[c.Text(y)] = (n - chance - 1) / (total + defaultEvidence)
+		}
+	}
+}

@@ -1,0 +1,234 @@
+package auto
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/auto/internal/spell"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+const (
+	// startRate is where EM starts each kind of noise: the paper's low-noise
+	// condition, under which the likelihood has one peak.
+	startRate = 2e-3
+	// sceptic is the rate at which a repair must still be the better explanation
+	// to count as a clear case of its kind of noise.
+	sceptic = 1e-4
+	// clearShare is the share of a kind's cases that must be clear. Noise that
+	// only ever explains ambiguous cells is κ making up for the faults of K.
+	clearShare = 0.05
+	// dormant is the rate of a kind of noise that a column has not been shown to
+	// have. It still lets overwhelming evidence repair a first case.
+	dormant = 1e-6
+	// presumedCases is how many cases of each kind a declared rule implies, since
+	// people declare rules on columns that go wrong.
+	presumedCases = 0.3
+	// ratePrior is the number of undamaged cells added to each column.
+	ratePrior = 10.0
+	// mostNoise caps the share of a column that can be damaged.
+	mostNoise = 0.9
+	// variedValues is the number of values from which a lone, foreign one in a
+	// group is unlikely to be a habit broken for once.
+	variedValues = 20
+)
+
+// tally is the expected count of each kind of noise in one column.
+type tally struct {
+	cases, clear [kindCount]float64
+	witnesses    [kindCount][]relation.Value
+	earned       [kindCount]bool
+
+	typist     *spell.Typist
+	replacedBy map[relation.Value]float64
+	rewrites   map[int]float64
+	decades    map[int]float64
+}
+
+// established reports whether the column has been shown to have a kind of noise.
+func (c *column) established(k int) bool { return c.noise.Shown[kinds[k].name] }
+
+// declared reports whether one of some rules is the user's.
+func declared(rules []*rule) bool {
+	return slices.ContainsFunc(rules, func(r *rule) bool { return r.Declared != "" })
+}
+
+// constrained reports whether some row breaks one of the column's own constraints.
+func (c *column) constrained() bool {
+	for v := 1; v < len(c.count); v++ {
+		if c.count[v] > 0 && c.allowed[v] < 1 {
+			return true
+		}
+	}
+	return false
+}
+
+// distorted reports whether the column is known to have noise that needs no rule.
+func (c *column) distorted() bool {
+	for k := typo; k < kindCount; k++ {
+		if c.established(k) {
+			return true
+		}
+	}
+	return false
+}
+
+// possible reports whether a kind of noise could be told from variation in a column.
+func (m *Model) possible(c *column, k int) bool {
+	ruled := len(c.ruledBy)+len(c.rules) > 0
+	switch {
+	case c.spec.Frozen:
+		return false
+	case k == blank:
+		return ruled || c.allowed[relation.Null] < 1
+	case kinds[k].needsRule:
+		// A found rule may be no more than a habit. It is taken at its word only
+		// where other damage shows that the column is not to be trusted.
+		return declared(c.ruledBy) || declared(c.rules) || k == junk && c.constrained() ||
+			ruled && (c.distorted() || c.distinct >= variedValues && slices.ContainsFunc(m.columns, (*column).distorted))
+	case k == scaling:
+		return c.numbers != nil && c.spec.Kind != relation.Date
+	case c.curve != nil:
+		return k == typo && c.spec.Kind == relation.Date
+	}
+	return c.spelled() && (k == typo || c.spec.Kind == relation.Text)
+}
+
+// wake raises to at least its entry in rates each kind of noise that a column
+// may have, but has not been shown to.
+func (m *Model) wake(rates [kindCount]float64) {
+	for _, c := range m.columns {
+		for k, kind := range kinds {
+			if m.possible(c, k) && !c.established(k) {
+				c.noise.Rates[kind.name] = max(c.noise.Rates[kind.name], rates[k])
+			}
+		}
+		if !c.established(rewriting) {
+			c.learnRewrites(nil)
+		}
+		c.tune()
+	}
+}
+
+// usualRates returns, for each kind of noise, the median rate among the columns
+// that have it. What damages some columns may damage the others as much.
+func (m *Model) usualRates() (usual [kindCount]float64) {
+	for k := range kinds {
+		var rates []float64
+		for _, c := range m.columns {
+			if c.established(k) {
+				rates = append(rates, c.rate[k])
+			}
+		}
+		if usual[k] = startRate; len(rates) > 1 && !kinds[k].needsRule {
+			slices.Sort(rates)
+			usual[k] = max(rates[len(rates)/2], startRate)
+		}
+	}
+	return usual
+}
+
+// learnNoise is the M step: it re-estimates κ from the findings, and returns the
+// largest factor, as a logarithm, by which a rate that matters moved.
+func (m *Model) learnNoise() (moved float64) {
+	tallies := make([]tally, len(m.byIndex))
+	var typist spell.Typist
+	for _, c := range m.columns {
+		tallies[c.index] = tally{typist: &typist, replacedBy: map[relation.Value]float64{}, rewrites: map[int]float64{}, decades: map[int]float64{}}
+		c.tallyLabels(&tallies[c.index])
+	}
+	for i := range m.found {
+		f := &m.found[i]
+		for k, index := range f.columns {
+			m.byIndex[index].tallyCell(&tallies[index], f, k)
+		}
+	}
+	m.Params.Typist = typist
+	for _, c := range m.columns {
+		c.judgeNoise(&tallies[c.index])
+	}
+	for _, c := range m.columns {
+		t, before := &tallies[c.index], c.rate
+		for k, kind := range kinds {
+			if c.noise.Rates[kind.name] = 0; m.possible(c, k) {
+				c.noise.Rates[kind.name] = c.estimate(t, k)
+			}
+		}
+		c.learnDefaults(t)
+		c.learnDecades(t)
+		c.learnRewrites(t)
+		c.tune()
+		for k, rate := range c.rate {
+			slack := presumedCases * ratePrior / float64(m.rows+1)
+			moved = max(moved, math.Abs(math.Log((rate+slack)/(before[k]+slack))))
+		}
+	}
+	return moved
+}
+
+// judgeNoise decides which kinds of noise have earned their place in a column.
+func (c *column) judgeNoise(t *tally) {
+	c.noise.Shown = map[string]bool{}
+	for k, kind := range kinds {
+		t.earned[k] = len(t.witnesses[k]) >= kind.witnesses && t.clear[k] >= max(clearShare*t.cases[k], 1)
+		if t.earned[k] {
+			c.noise.Shown[kind.name] = true
+		}
+	}
+}
+
+func (c *column) estimate(t *tally, k int) float64 {
+	cells := float64(len(c.seen)) + ratePrior
+	switch presumed := declared(c.ruledBy) || k == junk && c.constrained(); {
+	case t.earned[k] || presumed && kinds[k].needsRule:
+		return min((max(t.cases[k], 0)+presumedCases)/cells, mostNoise)
+	case presumed || c.constrained():
+		return max(presumedCases/cells, sceptic)
+	}
+	return dormant
+}
+
+// tallyLabels counts the labelled cells that were wrong. They are clear cases,
+// but no sample: people label what looks wrong.
+func (c *column) tallyLabels(t *tally) {
+	for row, pinned := range c.pinned {
+		if x, y := c.seen[row], c.spec.Cells[row]; pinned && x != y {
+			c.tallyCase(t, x, y, 1, 0)
+		}
+	}
+}
+
+func (c *column) tallyCell(t *tally, f *finding, k int) {
+	y, stays := c.seen[f.row], 0.0
+	for i, p := range f.probs {
+		if f.version(i)[k] == y {
+			stays += p
+		}
+	}
+	for i, p := range f.probs {
+		if x := f.version(i)[k]; x != y && p > negligible {
+			c.tallyCase(t, x, y, p, stays)
+		}
+	}
+}
+
+// tallyCase counts a change from x to y with probability p, in a cell that is
+// right as it stands with probability stays.
+func (c *column) tallyCase(t *tally, x, y relation.Value, p, stays float64) {
+	for k, share := range c.blame(x, y) {
+		weight := p * share
+		if !(weight > negligible) {
+			continue
+		}
+		t.cases[k] += weight
+		if weight*min(sceptic/c.rate[k], 1) > stays {
+			t.clear[k] += weight
+			if weight > 0.5 && len(t.witnesses[k]) < kinds[k].witnesses && !slices.Contains(t.witnesses[k], y) {
+				t.witnesses[k] = append(t.witnesses[k], y)
+			}
+		}
+		if kinds[k].observe != nil {
+			kinds[k].observe(c, t, x, y, weight)
+		}
+	}
+}

@@ -1,0 +1,168 @@
+package auto
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// Reason says in one sentence why a cell should have the value v: what speaks
+// for v, and how the cell differs from it. It is empty if v is no change.
+func (m *Model) Reason(row, index int, v relation.Value) string {
+	c := m.byIndex[index]
+	if c == nil || int(v) >= len(c.count) || v == c.seen[row] {
+		return ""
+	}
+	y := c.seen[row]
+	if v == relation.Null {
+		if support := c.ruleSupport(int32(row), v); support != "" {
+			return support
+		}
+		return quote(c, y) + " breaks a constraint, and no other value is likely"
+	}
+	shares := c.blame(v, y)
+	difference := kinds[slices.Index(shares[:], slices.Max(shares[:]))].describe(c, v, y)
+	if c.allowed[y] < 1 && y != relation.Null {
+		difference += ", and breaks a constraint"
+	}
+	return c.support(int32(row), v) + "; " + difference
+}
+
+func (c *column) support(row int32, v relation.Value) string {
+	if c.curve != nil {
+		return c.curve.support(row)
+	}
+	if s := c.ruleSupport(row, v); s != "" {
+		return s
+	}
+	if s := c.childSupport(row, v); s != "" {
+		return s
+	}
+	if c.count[v] == 0 {
+		return "no row has " + quote(c, v) + ", but it is spelled like the rest of the column"
+	}
+	return fmt.Sprintf("%s %s", plural(int(c.count[v]), "other row says", "other rows say"), quote(c, v))
+}
+
+func classesOf(l link) *classes {
+	switch l := l.(type) {
+	case *rule:
+		return &l.classes
+	case *association:
+		return &l.classes
+	}
+	return nil
+}
+
+// witnesses counts the other rows of group g, and those of them that show v.
+func (k *classes) witnesses(row, g int32, v relation.Value) (agree, others int) {
+	if g < 0 || int(g) >= k.size() {
+		return 0, 0
+	}
+	if i := k.locate(g, v); i >= 0 {
+		agree = int(k.all[i].n)
+	}
+	if others = int(k.rowsIn(g)); k.member[row] == g {
+		if others--; k.child.seen[row] == v {
+			agree--
+		}
+	}
+	return agree, others
+}
+
+// ruleSupport cites the group that most agrees with v.
+func (c *column) ruleSupport(row int32, v relation.Value) (sentence string) {
+	best := 0.0
+	for _, l := range c.in {
+		k := classesOf(l)
+		if k == nil {
+			continue
+		}
+		agree, others := k.witnesses(row, k.member[row], v)
+		share := float64(agree) / float64(others+1)
+		if share <= best {
+			continue
+		}
+		best = share
+		with := describeGroup(k.parents, k.members(k.member[row])[0])
+		switch {
+		case others == 1:
+			sentence = "the other row with " + with + " says " + quote(c, v)
+		case agree == 1:
+			sentence = "1 of the " + strconv.Itoa(others) + " other rows with " + with + " says " + quote(c, v)
+		default:
+			sentence = strconv.Itoa(agree) + " of the " + strconv.Itoa(others) + " other rows with " + with + " say " + quote(c, v)
+		}
+	}
+	return sentence
+}
+
+func describeGroup(parents []*column, row int32) string {
+	parts := make([]string, len(parents))
+	for i, p := range parents {
+		parts[i] = p.Name + " " + quote(p, max(p.now[row], relation.Null))
+	}
+	return list(parts)
+}
+
+// childSupport cites the cells of the row that go with v in other rows.
+func (c *column) childSupport(row int32, v relation.Value) string {
+	var matching []string
+	for _, l := range c.out {
+		e := l.span()
+		if k := classesOf(l); k == nil {
+			matching = append(matching, e.child.Name)
+		} else if y := e.child.seen[row]; y != relation.Null {
+			g := int32(v)
+			if len(k.by) > 1 {
+				g = k.member[row]
+			}
+			if agree, _ := k.witnesses(row, g, y); agree > 0 && !slices.Contains(matching, e.child.Name) {
+				matching = append(matching, e.child.Name)
+			}
+		}
+	}
+	if len(matching) == 0 || c.count[v] == 0 {
+		return ""
+	}
+	verb := "fit"
+	if len(matching) == 1 {
+		verb = "fits"
+	}
+	return fmt.Sprintf("the row's %s %s the %s with %s %s", list(matching), verb, plural(int(c.count[v]), "row", "rows"), c.Name, quote(c, v))
+}
+
+func (r *regression) support(row int32) string {
+	mean, _ := r.expectNow(row)
+	if r.logarithmic {
+		mean = math.Exp(mean)
+	}
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(mean, 'e', 2, 64), 64)
+	usual := strconv.FormatFloat(rounded, 'f', -1, 64)
+	if r.child.spec.Kind == relation.Date {
+		usual = time.Unix(int64(mean)*secondsInDay, 0).UTC().Format(time.DateOnly)
+	}
+	if len(r.parents) == 0 {
+		return "the column's values lie around " + usual
+	}
+	return "rows with " + describeGroup(r.parents, row) + " lie around " + usual
+}
+
+func plural(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return strconv.Itoa(n) + " " + many
+}
+
+func list(items []string) string {
+	if last := len(items) - 1; last > 0 {
+		return strings.Join(items[:last], ", ") + " and " + items[last]
+	}
+	return strings.Join(items, "")
+}

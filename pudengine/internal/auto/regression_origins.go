@@ -1,0 +1,82 @@
+package auto
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// proposeOrigins offers, for each outlier, the values that would fit its row:
+// another power of ten for a number, and another year for a date.
+func (r *regression) proposeOrigins(p *proposals) {
+	c := r.child
+	wanted := map[float64][]relation.Value{}
+	var order []float64
+	for row, y := range c.seen {
+		if y == relation.Null || !r.odd[row] && c.allowed[y] == 1 {
+			continue
+		}
+		mean, doubt := r.expectNow(int32(row))
+		fits := func(n float64) bool { return math.Abs(r.scale(n)-mean) < 2*outlying*r.spread(mean, doubt) }
+		if c.spec.Kind == relation.Date {
+			for _, text := range otherYears(c.Text(y)) {
+				if fits(c.number(text)) {
+					p.addText(y, text)
+				}
+			}
+			continue
+		}
+		for _, d := range decades {
+			if n := c.numbers[y] * math.Pow10(-d); n != 0 && fits(n) {
+				if n = shift(c.numbers[y], -d); wanted[n] == nil {
+					order = append(order, n)
+				}
+				wanted[n] = append(wanted[n], y)
+			}
+		}
+	}
+	// A number that the column already has keeps its spelling there.
+	spelling := map[float64]string{}
+	for v := len(c.numbers) - 1; v > 0 && len(order) > 0; v-- {
+		if wanted[c.numbers[v]] != nil {
+			spelling[c.numbers[v]] = c.Text(relation.Value(v))
+		}
+	}
+	for _, n := range order {
+		for _, y := range wanted[n] {
+			p.addText(y, cmp.Or(spelling[n], strconv.FormatFloat(n, 'f', -1, 64)))
+		}
+	}
+	r.buildLadder()
+}
+
+// otherYears lists a date with one digit of its year changed, or two swapped.
+func otherYears(date string) (dates []string) {
+	const yearDigits = 4
+	for i := 0; i < yearDigits && len(date) > yearDigits; i++ {
+		text := []byte(date)
+		for digit := byte('0'); digit <= '9'; digit++ {
+			text[i] = digit
+			dates = append(dates, string(text))
+		}
+		if i+1 < yearDigits {
+			text[i], text[i+1] = date[i+1], date[i]
+			dates = append(dates, string(text))
+		}
+	}
+	return dates
+}
+
+func (r *regression) buildLadder() {
+	c := r.child
+	r.ladder = r.ladder[:0]
+	for v := 1; v < len(c.count); v += c.distinct/spreadSample + 1 {
+		if c.count[v] > 0 && c.allowed[v] == 1 && !math.IsNaN(r.scale(c.numbers[v])) {
+			r.ladder = append(r.ladder, relation.Value(v))
+		}
+	}
+	slices.SortStableFunc(r.ladder, func(a, b relation.Value) int { return cmp.Compare(c.numbers[a], c.numbers[b]) })
+}

@@ -1,0 +1,177 @@
+package auto
+
+import (
+	"iter"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+const (
+	// declaredConcentration and foundConcentration are where the estimate of a
+	// rule's exceptions starts: near none.
+	declaredConcentration = 0.002
+	foundConcentration    = 0.02
+	// rulePrior is the weight, in groups, of that starting belief.
+	rulePrior = 20.0
+	// sourceRounds is how often the sources' reliability is re-estimated at each refresh.
+	sourceRounds = 3
+)
+
+// rule is a link under which the rows of a group share one true value. Real
+// exceptions come from a Dirichlet process, so dissent that repeats is cheap as
+// an exception, and lone dissent is cheap as noise.
+type rule struct {
+	classes
+	hard bool
+	// groups and beliefs hold the posterior, by group and by class.
+	groups  []verdict
+	beliefs []belief
+	// calm holds, by group, a value that needs no second look, or unknown.
+	calm []relation.Value
+
+	nearby  *nearby
+	sources *sources
+	// ballots, by class, replace the counts when rows are not all alike.
+	ballots []ballot
+	// exceptions is the expected share of rows that are real exceptions.
+	exceptions float64
+}
+
+func (r *rule) recount() {
+	r.classes.recount()
+	r.groups, r.calm = make([]verdict, r.size()), make([]relation.Value, r.size())
+	r.beliefs = make([]belief, len(r.all))
+	r.castBallots()
+	for g := range int32(r.size()) {
+		r.nominate(g)
+		if lead := r.groups[g].leaders[0]; lead >= 0 {
+			r.all[lead].genuine = r.child.allowed[r.all[lead].value]
+		}
+	}
+}
+
+func (r *rule) refresh(p phase) {
+	r.placeNeighbours(p.learning)
+	r.sweep(p)
+	if r.sources != nil {
+		for range sourceRounds {
+			r.sources.learnReliability(r)
+			r.castBallots()
+			r.sweep(p)
+		}
+	}
+	r.index()
+}
+
+// sweep judges every group against the draws counted by the sweep before.
+func (r *rule) sweep(p phase) {
+	r.fillBase()
+	var sum evidence
+	j := judge{rule: r, strict: p.first}
+	for g := range int32(r.size()) {
+		j.judge(g, &sum)
+	}
+	r.fillBase()
+	r.exceptions = sum.exceptionalRows / max(float64(r.start[r.size()]), 1)
+	if !p.learning {
+		return
+	}
+	if !r.hard && !p.first {
+		start := foundConcentration
+		if r.Declared != "" {
+			start = declaredConcentration
+		}
+		r.Concentration = (sum.exceptions + rulePrior*start) / (r.chances() + rulePrior)
+	}
+	if r.hard || r.sources != nil {
+		r.Echo = sum.echoes / (sum.wrongVotes + 1)
+	}
+}
+
+// chances returns the expected number of exceptions for each unit of concentration.
+func (r *rule) chances() (sum float64) {
+	bySize := make([]float64, 256)
+	harmonic := func(n float64) float64 {
+		return mathext.Digamma(n+r.Concentration) - mathext.Digamma(1+r.Concentration)
+	}
+	for g := range int32(r.size()) {
+		if n := int(r.rowsIn(g)); n < len(bySize) {
+			bySize[n]++
+		} else {
+			sum += harmonic(float64(n))
+		}
+	}
+	for n := 2; n < len(bySize); n++ {
+		sum += bySize[n] * harmonic(float64(n))
+	}
+	return sum
+}
+
+func (r *rule) predict(row int32, x []relation.Value, v relation.Value) (p, base float64, ok bool) {
+	g := r.find(row, x)
+	if g == outside {
+		return 0, 0, false
+	}
+	base = r.baseProb(row, v)
+	if g == newGroup {
+		return base, base, true
+	}
+	drawn := r.nearby.blend(r.Nearby, g, v, base)
+	if r.rowsIn(g) == 0 {
+		return drawn, base, true
+	}
+	view, own := &r.groups[g].view, int32(-1)
+	if r.member[row] == g {
+		own = r.locate(g, r.child.seen[row])
+		view = &r.beliefs[own].view
+	}
+	p = float64(view.rest) * drawn
+	if i := r.locate(g, v); i >= 0 {
+		for h, lead := range r.groups[g].leaders {
+			if lead == i {
+				p += float64(view.main[h])
+			}
+		}
+		if i == own {
+			p += float64(r.beliefs[i].ownException)
+		} else {
+			p += float64(r.beliefs[i].exception)
+		}
+	}
+	return p, base, true
+}
+
+func (r *rule) suggest(row int32, x []relation.Value, _ bool, to []relation.Value) []relation.Value {
+	if g := r.find(row, x); g >= 0 {
+		for _, lead := range r.groups[g].leaders {
+			if lead >= 0 && (r.all[lead].genuine > negligible*negligible || r.hard) {
+				to = append(to, r.all[lead].value)
+			}
+		}
+	}
+	return to
+}
+
+// lead returns the value that most rows of a group show, or unknown.
+func (r *rule) lead(g int32) relation.Value {
+	if i := r.groups[g].leaders[0]; i >= 0 {
+		return r.all[i].value
+	}
+	return unknown
+}
+
+// dissent yields each group's leading value with each of its rarer values.
+func (r *rule) dissent() iter.Seq2[relation.Value, relation.Value] {
+	return func(yield func(main, other relation.Value) bool) {
+		for g := range int32(r.size()) {
+			main := r.lead(g)
+			for _, cl := range r.of(g) {
+				if main > relation.Null && cl.value != relation.Null && cl.value != main && !yield(main, cl.value) {
+					return
+				}
+			}
+		}
+	}
+}

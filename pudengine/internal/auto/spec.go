@@ -1,0 +1,58 @@
+// Package auto is the automatic model. From one dirty table it learns the
+// intention K, a sparse Bayesian network over the columns, and the realization
+// κ, a mixture of kinds of noise for each column. docs/model.md describes both.
+//
+// Evidence about a row always leaves that row out, so nothing vouches for itself.
+package auto
+
+import (
+	"context"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// Spec is a table with what the user says of it.
+type Spec struct {
+	Table *relation.Table
+	// Columns has an entry for each column of Table.
+	Columns []ColumnSpec
+	// Source is the column that says where a row came from, or -1.
+	Source int
+	FDs    []FD
+}
+
+// ColumnSpec describes one column.
+type ColumnSpec struct {
+	// Cells are the values to model: the observed ones, as they are to be read.
+	Cells []relation.Value
+	Kind  relation.Kind
+	// Skip leaves the column out of the model. Frozen keeps it as evidence.
+	Skip, Frozen bool
+	NotNull      bool
+	// Pinned gives the true value of some cells, by row.
+	Pinned map[int32]relation.Value
+	// Domain, if not nil, lists the values worth trying for a cell that cannot stay.
+	Domain []relation.Value
+	// Allowed, if set, returns the factor by which the column's own constraints
+	// multiply K for each value: 1 if none objects, 0 if a hard one does.
+	Allowed func(ctx context.Context, values []relation.Value) ([]float64, error)
+	// Admit, if set, takes texts that the model made up, and returns each as the
+	// column would hold it, or "" if it cannot.
+	Admit func(ctx context.Context, texts []string) ([]string, error)
+}
+
+// FD is a declared dependency.
+type FD struct {
+	Name        string
+	Determinant []int
+	Dependent   int
+	Hard        bool
+	// Factor marks an FD with a fixed weight. It helps to learn κ, and is then
+	// left out of K, because the solver applies it and it must count only once.
+	Factor bool
+	// Covers, if not nil, marks the rows that meet the FD's condition.
+	Covers []bool
+}
+
+// unknown stands for all the values that are not among a cell's candidates.
+const unknown relation.Value = -1
