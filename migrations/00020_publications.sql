@@ -13,6 +13,9 @@ END $$;
 -- +goose StatementEnd
 COMMENT ON SCHEMA pud_store IS 'What the runs of pud-fdw stored. Read it through the published views.';
 
+-- Under a publication FOR ALL TABLES, a run could not replace its rows without this.
+ALTER TABLE pud.parameters REPLICA IDENTITY FULL;
+
 CREATE SEQUENCE pud.publication_ids;
 CREATE TABLE pud.publications (
     id bigint PRIMARY KEY,

@@ -119,6 +119,10 @@ func (r Result) CreateStore() string {
 		// With no policy, a sweeping GRANT opens nothing; with no statistics, no
 		// sample of the data reaches the planner.
 		fmt.Fprintf(&b, "ALTER TABLE %s ENABLE ROW LEVEL SECURITY", r.Table(part))
+		if part != Rows {
+			// Under a publication FOR ALL TABLES, DELETE needs a replica identity.
+			b.WriteString(",\n  REPLICA IDENTITY FULL")
+		}
 		for _, column := range columns {
 			if name, _, _ := strings.Cut(column, " "); !slices.Contains([]string{"pud_id", "pud_changed", "pud_first", "pud_rank", "pud_probability"}, name) {
 				fmt.Fprintf(&b, ",\n  ALTER %s SET STATISTICS 0", name)

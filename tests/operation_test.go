@@ -137,6 +137,17 @@ func TestFirstRunsAtOnce(t *testing.T) {
 	db.Want(`SELECT count(*) FROM pg_tables WHERE schemaname = 'pud_store'`, "4")
 }
 
+func TestRunsUnderAPublicationOfAllTables(t *testing.T) {
+	t.Parallel()
+	db := newDatabase(t, shops, `SELECT pud.add_check('shops', 'city IS NOT NULL')`)
+	db.Super().Exec(`CREATE PUBLICATION everything FOR ALL TABLES`)
+	db.pud("clean")
+	db.pud("clean")
+	db.wantShopsRepaired()
+	// The check leaves row 2 one value, and so nothing to list.
+	db.Want(`SELECT DISTINCT id FROM clean.shops_candidates`, "1")
+}
+
 func TestRepeatedRunsDoNotBloat(t *testing.T) {
 	t.Parallel()
 	// Transactions of other tests on a shared server would hold back VACUUM.

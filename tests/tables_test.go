@@ -57,7 +57,8 @@ func TestKindsOfRelation(t *testing.T) {
 		CREATE TABLE low PARTITION OF parted FOR VALUES FROM (0) TO (2);
 		CREATE TABLE high PARTITION OF parted DEFAULT;
 		INSERT INTO parted VALUES (1, 'bad'), (2, 'fine');
-		CREATE VIEW viewed AS TABLE parted;
+		CREATE FUNCTION look_up(int) RETURNS text LANGUAGE sql STABLE AS 'SELECT v FROM parted WHERE id = $1';
+		CREATE VIEW viewed AS SELECT id, look_up(id) AS v FROM parted;
 		CREATE MATERIALIZED VIEW kept AS TABLE parted;
 		CREATE TABLE derived (gone int, id int, v text, loud text GENERATED ALWAYS AS (upper(v)) STORED);
 		ALTER TABLE derived DROP gone;

@@ -23,6 +23,7 @@ CREATE TABLE pud_store.versions_7 (
   pud_edited varbit NOT NULL
 );
 ALTER TABLE pud_store.versions_7 ENABLE ROW LEVEL SECURITY,
+  REPLICA IDENTITY FULL,
   ALTER pud_version SET STATISTICS 0,
   ALTER pud_most_likely SET STATISTICS 0,
   ALTER pud_edited SET STATISTICS 0;
@@ -34,6 +35,7 @@ CREATE TABLE pud_store.candidates_7 (
   pud_most_likely boolean NOT NULL
 );
 ALTER TABLE pud_store.candidates_7 ENABLE ROW LEVEL SECURITY,
+  REPLICA IDENTITY FULL,
   ALTER pud_column SET STATISTICS 0,
   ALTER pud_value SET STATISTICS 0,
   ALTER pud_most_likely SET STATISTICS 0;
@@ -46,6 +48,7 @@ CREATE TABLE pud_store.repairs_7 (
   pud_reason text
 );
 ALTER TABLE pud_store.repairs_7 ENABLE ROW LEVEL SECURITY,
+  REPLICA IDENTITY FULL,
   ALTER pud_column SET STATISTICS 0,
   ALTER pud_observed SET STATISTICS 0,
   ALTER pud_value SET STATISTICS 0,

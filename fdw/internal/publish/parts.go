@@ -174,7 +174,15 @@ func (e *encoder) versions(w *copyWriter) {
 
 func (e *encoder) candidates(w *copyWriter) {
 	for cell := range e.posterior.Cells(e.r) {
+		observed := e.table.Data.Columns[cell.Column].Cells[cell.Row]
+		possible := func(v pudengine.ValueMarginal) bool { return v.Probability > 0 || v.MostLikely }
+		if !slices.ContainsFunc(cell.Values, func(v pudengine.ValueMarginal) bool { return possible(v) && v.Value != observed }) {
+			continue
+		}
 		for _, v := range cell.Values {
+			if !possible(v) {
+				continue
+			}
 			w.int(cell.Row)
 			w.text(e.table.Columns[cell.Column].Name)
 			e.cell(w, cell.Row, cell.Column, v.Value)

@@ -59,10 +59,30 @@ func (t *Table) scan(ctx context.Context, r db.Reader) error {
 		filling:  &batch{columns: make([]rawColumn, len(t.Columns))},
 		encoding: &batch{columns: make([]rawColumn, len(t.Columns))},
 	}
-	err := r.Query(ctx, sqlgen.ReadTable(t.Name, t.sqlColumns(t.allColumns())), nil, s.add)
+	err := t.query(ctx, r, s.add)
 	s.flush()
 	s.encoders.Wait()
 	return err
+}
+
+// query selects the rows. A view may call functions that count on a search_path,
+// so it is read under the one that they most likely expect.
+func (t *Table) query(ctx context.Context, r db.Reader, row func([][]byte) error) error {
+	read := sqlgen.ReadTable(t.Name, t.sqlColumns(t.allColumns()))
+	if t.Stored {
+		return r.Query(ctx, read, nil, row)
+	}
+	setPath := func(schemas string) error {
+		return r.Query(ctx, "SELECT pg_catalog.set_config('search_path', $1, true)",
+			[]string{"pg_catalog, " + schemas + "pg_temp"}, func([][]byte) error { return nil })
+	}
+	if err := setPath(sqlgen.Ident(t.Name.Schema) + ", public, "); err != nil {
+		return err
+	}
+	if err := r.Query(ctx, read, nil, row); err != nil {
+		return err
+	}
+	return setPath("")
 }
 
 func (s *scanner) add(fields [][]byte) error {
