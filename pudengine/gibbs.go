@@ -84,7 +84,7 @@ func (g *Gibbs) compile(ctx context.Context, p *PUD, r int) (*gibbsModel, error)
 	spec.Terms = slices.Concat(featureTerms(gibbs.Feature, g.Features), featureTerms(gibbs.NoiseFeature, g.NoiseFeatures))
 	m := &gibbsModel{pud: p, relation: r, constraints: map[int]int{}}
 	for i, c := range p.Constraints {
-		if term, ok := constraintTerm(c, r, spec.Domains); ok {
+		if term, ok := constraintTerm(p, c, r, spec.Domains); ok {
 			m.constraints[len(spec.Terms)] = i
 			spec.Terms = append(spec.Terms, term)
 		}
@@ -180,11 +180,11 @@ func (m *gibbsModel) label(labels []Label) error {
 	return nil
 }
 
-// gibbsError names the table in an error, and makes one about a row a *RowError.
+// gibbsError makes an error about a row a *RowError.
 func gibbsError(p *PUD, r int, err error) error {
 	var e *gibbs.RowError
 	if !errors.As(err, &e) {
-		return fmt.Errorf("table %s: %w", p.Relations[r].Table.Name, err)
+		return err
 	}
 	rowError := p.rowError(Unsatisfiable, e.Problem, RowID{Relation: r, Row: e.Row})
 	rowError.Constraints = e.Constraints

@@ -32,7 +32,7 @@ func (g *Gibbs) learn(ctx context.Context, p *PUD, r int, l lesson, opts Options
 	if err := m.teach(l.labels); err != nil {
 		return nil, nil, gibbsError(p, r, err)
 	}
-	data := gibbs.Data{Rows: l.truthRows, Supervised: l.truthRows != nil, Couple: m.couple, Seed: opts.Seed}
+	data := gibbs.Data{Rows: l.truthRows, Supervised: l.truthRows != nil, Ground: m.ground, Seed: opts.Seed}
 	if l.sample != nil {
 		data.Rows = l.sample
 	}
@@ -75,7 +75,7 @@ func (m *gibbsModel) teach(truth []Label) error {
 func (g *Gibbs) restore(ctx context.Context, p *PUD, r int, encoded []byte, _ Options) (fitted, error) {
 	var state gibbsState
 	if err := gob.NewDecoder(bytes.NewReader(encoded)).Decode(&state); err != nil {
-		return nil, gibbsError(p, r, stale("they cannot be read"))
+		return nil, stale("they cannot be read")
 	}
 	m, err := g.compile(ctx, p, r)
 	if err != nil {
@@ -86,7 +86,7 @@ func (g *Gibbs) restore(ctx context.Context, p *PUD, r int, encoded []byte, _ Op
 	for _, t := range m.Terms {
 		i := slices.Index(state.Terms, t.String())
 		if i < 0 {
-			return nil, gibbsError(p, r, stale("they have no weight for "+t.String()))
+			return nil, stale("they have no weight for " + t.String())
 		}
 		e.Weights = append(e.Weights, saved.Weights[i])
 		e.StdErrors = append(e.StdErrors, saved.StdErrors[i])

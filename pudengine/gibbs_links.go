@@ -2,17 +2,18 @@ package pudengine
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/gibbs"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
 // constraintTerm returns a constraint as a term of relation r. It returns false
 // for one that has nothing to do with r, or that only another table can meet.
-func constraintTerm(c Constraint, r int, domains [][]relation.Value) (gibbs.Term, bool) {
+func constraintTerm(p *PUD, c Constraint, r int, domains [][]relation.Value) (gibbs.Term, bool) {
 	term := gibbs.Term{Name: c.Name, Kind: gibbs.Link, Weight: c.Weight, Fixed: c.Weight != Learned}
 	relations := c.Rule.relations()
 	if !slices.Contains(relations, r) {
@@ -24,7 +25,8 @@ func constraintTerm(c Constraint, r int, domains [][]relation.Value) (gibbs.Term
 	}
 	term.Columns = columnsRead(c.Rule, r)
 	free := slices.ContainsFunc(term.Columns, func(column int) bool { return domains[column] != nil })
-	return term, free || relations[0] == r
+	shared := slices.ContainsFunc(relations, func(other int) bool { return other != r && p.Relations[other].Model != nil })
+	return term, free || !shared
 }
 
 // columnsRead lists the columns of relation r that a rule over several rows reads.
@@ -64,6 +66,27 @@ func columnsRead(rule Rule, r int) []int {
 	return columns
 }
 
-func (m *gibbsModel) couple(ctx context.Context, terms []int, variables []choice.Choice) (gibbs.Coupling, error) {
-	return nil, errors.New("learning under constraints over several rows needs their grounding")
+// ground implements gibbs.Ground. It takes the other tables as observed.
+func (m *gibbsModel) ground(ctx context.Context, terms []int, variables []choice.Choice) (*factor.Graph, error) {
+	tables := make([]*ground.Table, len(m.pud.Relations))
+	for r, rel := range m.pud.Relations {
+		tables[r] = ground.Observed(rel.Table)
+	}
+	graph := factor.NewGraph()
+	var err error
+	if tables[m.relation], err = ground.NewTable(graph, m.Table, variables); err != nil {
+		return nil, err
+	}
+	for link, t := range terms {
+		constraint := m.pud.Constraints[m.constraints[t]]
+		var out ground.Output
+		if err := constraint.Rule.ground(ctx, tables, &out); err != nil {
+			return nil, constraint.wrap(err)
+		}
+		for _, f := range out.Factors {
+			f.Constraint = int32(link)
+			graph.Factors = append(graph.Factors, f)
+		}
+	}
+	return graph, nil
 }

@@ -62,6 +62,9 @@ var ErrNothingToLearn = errors.New("its model has no parameters to learn")
 // Learn fits the parameters of relation r by maximum likelihood (section 6 of
 // the paper). It ignores the parameters that r already has.
 func Learn(ctx context.Context, p *PUD, r int, training Training, opts Options) (*Learning, error) {
+	if err := p.validate(); err != nil {
+		return nil, err
+	}
 	if r < 0 || r >= len(p.Relations) {
 		return nil, fmt.Errorf("there is no relation %d to learn", r)
 	}
@@ -80,7 +83,7 @@ func Learn(ctx context.Context, p *PUD, r int, training Training, opts Options) 
 	l.sample = l.draw(table.Len(), training.Sample, opts.Seed)
 	f, state, err := model.learn(ctx, p, r, l, opts)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("table %s: %w", table.Name, err)
 	}
 	learning := &Learning{}
 	if learning.Saved, err = newSaved(describeRelation(p, r, model), state); err != nil {
@@ -132,14 +135,13 @@ func unwrapSaved(model Model) Model {
 }
 
 func (m restored) fit(ctx context.Context, p *PUD, r int, opts Options) (fitted, error) {
-	name := p.Relations[r].Table.Name
 	model, ok := m.model.(learner)
 	if !ok {
-		return nil, fmt.Errorf("table %s: %w", name, stale("its weights are now given in full"))
+		return nil, stale("its weights are now given in full")
 	}
 	state, err := m.saved.open(describeRelation(p, r, model))
 	if err != nil {
-		return nil, fmt.Errorf("table %s: %w", name, err)
+		return nil, err
 	}
 	return model.restore(ctx, p, r, state, opts)
 }

@@ -34,6 +34,9 @@ func (g grid) volume() float64 {
 
 func (g grid) size() int { return int(g.volume()) }
 
+// stride returns the distance between points that differ by one in column k.
+func (g grid) stride(k int) int { return grid{values: g.values[k+1:]}.size() }
+
 // digits writes the position of each column's value at a point into out.
 func (g grid) digits(point int, out []int) {
 	for k := len(g.values) - 1; k >= 0; k-- {

@@ -1,6 +1,7 @@
 package gibbs
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"math"
 	"slices"
@@ -40,13 +41,15 @@ func (g *groupCases) add(variables []int32) int {
 	for _, v := range variables {
 		g.key = appendInt(appendInt(g.key, w.partOf(v)), w.model.parts[w.partOf(v)].intention.contexts.of(w.row(v)))
 	}
-	for k, t := range w.links {
-		counts := w.enumerate(t, variables, 0, g.violations[k][:0])
+	for k := range g.violations {
+		g.violations[k] = g.violations[k][:0]
+	}
+	g.enumerate(variables)
+	for _, counts := range g.violations {
 		floats.AddConst(-floats.Min(counts), counts)
 		for _, n := range counts {
 			g.key = appendInt(g.key, int(n))
 		}
-		g.violations[k] = counts
 	}
 	digest := sha256.Sum256(g.key)
 	id, ok := g.ids[digest]
@@ -57,22 +60,22 @@ func (g *groupCases) add(variables []int32) int {
 	return id
 }
 
-// enumerate appends the violations of a link in each joint state of variables,
-// where the present world has base. It leaves the world as it was.
-func (w *linked) enumerate(term int, variables []int32, base float64, out []float64) []float64 {
+// enumerate appends the violations of each link in each joint state of
+// variables. It leaves the world as it was.
+func (g *groupCases) enumerate(variables []int32) {
+	w := g.world
+	if len(variables) == 0 {
+		for k, n := range w.violations {
+			g.violations[k] = append(g.violations[k], float64(n))
+		}
+		return
+	}
 	v := variables[0]
-	counts, present := make([]float64, w.size(v)), w.world[v]
-	w.Count(term, v, counts)
-	floats.AddConst(base-counts[present], counts)
-	if len(variables) == 1 {
-		return append(out, counts...)
+	defer w.set(v, w.world[v])
+	for tuple := range int32(w.size(v)) {
+		w.set(v, tuple)
+		g.enumerate(variables[1:])
 	}
-	for tuple, count := range counts {
-		w.set(v, int32(tuple))
-		out = w.enumerate(term, variables[1:], count, out)
-	}
-	w.set(v, present)
-	return out
 }
 
 // split calls visit with each variable's tuple in a joint state.
@@ -87,20 +90,11 @@ func (w *linked) split(variables []int32, state int32, visit func(k int, tuple i
 func (g *groupCases) build(variables []int32) view {
 	w := g.world
 	entries, features := make([]int32, len(g.violations[0])), make([]float64, len(w.terms))
-	position := make([]int, len(w.model.Terms))
-	for k, t := range w.terms {
-		position[t] = k
-	}
 	for state := range entries {
 		clear(features)
-		w.split(variables, int32(state), func(k int, tuple int32) {
-			intention := w.model.parts[w.partOf(variables[k])].intention
-			for j, x := range intention.vector(w.evidenceOf(variables[k]).views[0].entry(tuple)) {
-				features[position[intention.terms[j]]] += x
-			}
-		})
+		w.split(variables, int32(state), func(k int, tuple int32) { w.addIntention(features, variables[k], tuple) })
 		for k, t := range w.links {
-			features[position[t]] -= g.violations[k][state]
+			features[w.position[t]] -= g.violations[k][state]
 		}
 		entries[state] = g.builder.add(features)
 	}
@@ -184,21 +178,18 @@ func (w *linked) observeGroups(l *likelihood, groups [][]int32) error {
 }
 
 // observeWorld adds the pseudo-likelihood of some variables in the present
-// world to l, as one more family. It leaves out those that break a hard
-// constraint, and returns an error for the first of them.
-func (w *linked) observeWorld(l *likelihood, variables []int32, noise bool) error {
+// world to l, as one more family, and if asked their noise. It leaves out those
+// that break a hard constraint, and returns an error for the first of them.
+func (w *linked) observeWorld(l *likelihood, variables []int32, noise bool) (err error) {
 	g := w.newCases(len(l.tallies))
 	ids := make([]int, len(variables))
 	for i := range variables {
 		ids[i] = g.add(variables[i : i+1])
 	}
 	l.addFamily(g.builder.family)
-	var err error
 	for i, v := range variables {
 		if terms := g.broken(g.cases[ids[i]], w.world[v]); terms != nil {
-			if err == nil {
-				err = w.violated(v, terms)
-			}
+			err = cmp.Or(err, w.violated(v, terms))
 			continue
 		}
 		l.observeState(g.cases[ids[i]:ids[i]+1], w.world[v], 1)

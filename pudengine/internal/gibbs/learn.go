@@ -2,7 +2,6 @@ package gibbs
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 )
@@ -13,8 +12,8 @@ type Data struct {
 	Rows []int
 	// Supervised says that the rows are pinned by a truth.
 	Supervised bool
-	// Couple is needed if there are links.
-	Couple Couple
+	// Ground is needed if there are links.
+	Ground Ground
 	Seed   uint64
 }
 
@@ -88,7 +87,7 @@ func (m *Model) pose(ctx context.Context, data Data) (*problem, error) {
 	}
 	p := &problem{Model: m, data: data, random: rand.New(rand.NewPCG(data.Seed, 0)), exact: m.newLikelihood()}
 	if len(m.unknown(Feature, NoiseFeature, Check, Link)) > 0 {
-		if p.world, err = m.link(ctx, evidence, data.Couple); err != nil {
+		if p.world, err = m.link(ctx, evidence, data.Ground); err != nil {
 			return nil, err
 		}
 	}
@@ -127,16 +126,19 @@ type fit struct {
 	search
 	optimum
 	method string
+	// ambiguous says that another start led to another noise rate.
+	ambiguous bool
 }
 
 // withWorld returns the likelihood, with the large groups as they are in the present world.
 func (p *problem) withWorld() (*likelihood, error) {
-	l := &likelihood{latent: p.exact.latent, size: p.exact.size}
+	l := &likelihood{latent: slices.Clone(p.exact.latent), size: p.exact.size}
 	for _, t := range p.exact.tallies {
 		own := *t
 		own.seen = slices.Clone(t.seen)
 		l.tallies = append(l.tallies, &own)
 	}
+	p.world.observeWheels(l, p.plan.wheels)
 	return l, p.world.observeWorld(l, p.plan.conditional, true)
 }
 
@@ -177,54 +179,3 @@ func (p *problem) solve(ctx context.Context, held []int) (fit, error) {
 	return f, err
 }
 
-const (
-	// rounds is the length of a run of stochastic EM, whose second half is averaged.
-	rounds = 60
-	// A run starts from a guess that favours neither side: one cell in ten is
-	// wrong, and a pair of rows that clash is e² times less likely.
-	startingNoise, startingLink = 0.1, 1
-)
-
-// sampleAndMaximise is stochastic EM: it draws the intention of the large
-// groups from its posterior, fits the weights to the draw, and repeats.
-func (p *problem) sampleAndMaximise(ctx context.Context, terms []int) (fit, error) {
-	f := fit{method: MethodSampled}
-	var err error
-	if f.origin, err = p.weightsForNoise(ctx, startingNoise); err != nil {
-		return f, err
-	}
-	weights := slices.Clone(f.origin)
-	for _, t := range terms {
-		if p.Terms[t].Kind == Link {
-			weights[t] = startingLink
-		}
-	}
-	p.world.start(weights)
-	var mean []float64
-	for round := range rounds {
-		p.world.sweep(p.plan.around, weights, true, p.random)
-		// A draw that breaks a hard constraint is the sampler's doing. If the
-		// constraint cannot be met at all, the solver says so.
-		f.likelihood, _ = p.withWorld()
-		if round == 0 {
-			f.basis = newBasis(f.information(p.flatWeights()), f.size, terms)
-			mean = make([]float64, len(f.axes))
-		}
-		if f.optimum, err = f.minimise(ctx, f.z, loose); err != nil {
-			return f, err
-		}
-		weights = f.weights
-		for _, t := range terms {
-			if p.Terms[t].IsConstraint() {
-				weights[t] = math.Max(weights[t], 0)
-			}
-		}
-		if round >= rounds/2 {
-			for k, z := range f.z {
-				mean[k] += z / (rounds / 2)
-			}
-		}
-	}
-	f.z, f.weights = mean, f.move(f.origin, mean)
-	return f, nil
-}

@@ -11,21 +11,6 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
 )
 
-// Coupling counts the violations of the links in a world, which gives each
-// variable one of its alternatives.
-type Coupling interface {
-	// Groups splits all the variables so that no violation spans two groups.
-	Groups() [][]int32
-	// Set changes the world. Each variable starts at alternative 0.
-	Set(variable, alternative int32)
-	// Count writes, for each alternative of a variable, the violations of one
-	// link with the other variables as they are, up to a constant.
-	Count(term int, variable int32, out []float64)
-}
-
-// Couple grounds the Link terms over some variables.
-type Couple func(ctx context.Context, terms []int, variables []choice.Choice) (Coupling, error)
-
 // hardPenalty stands in for a hard weight in the sampler, which may have to
 // start from a world that violates it. No likelihood ratio comes near it.
 const hardPenalty = 1e3
@@ -33,18 +18,19 @@ const hardPenalty = 1e3
 // linked is a world over the parts that links read. Its variables are those
 // parts of each row, and their alternatives are the part's tuples.
 type linked struct {
-	Coupling
+	*counter
 	model    *Model
 	evidence []partEvidence
 	parts    []int
 	links    []int
 	// terms has the links and the parts' terms of K, in order.
 	terms []int
-	world []int32
+	// position is the inverse of terms.
+	position []int
 }
 
 // link returns nil if no link reads a column with a domain.
-func (m *Model) link(ctx context.Context, evidence []partEvidence, couple Couple) (*linked, error) {
+func (m *Model) link(ctx context.Context, evidence []partEvidence, ground Ground) (*linked, error) {
 	w := &linked{model: m, evidence: evidence}
 	for t, term := range m.Terms {
 		for i, p := range m.parts {
@@ -57,6 +43,10 @@ func (m *Model) link(ctx context.Context, evidence []partEvidence, couple Couple
 	if w.links == nil {
 		return nil, nil
 	}
+	w.position = make([]int, len(m.Terms))
+	for k, t := range w.terms {
+		w.position[t] = k
+	}
 	variables, rows := make([]choice.Choice, m.Table.Len()*len(w.parts)), upTo(m.Table.Len())
 	for k, i := range w.parts {
 		tuples := m.parts[i].tuples
@@ -66,10 +56,12 @@ func (m *Model) link(ctx context.Context, evidence []partEvidence, couple Couple
 			variables[row*len(w.parts)+k] = c
 		}
 	}
-	w.world = make([]int32, len(variables))
-	var err error
-	w.Coupling, err = couple(ctx, w.links, variables)
-	return w, err
+	graph, err := ground(ctx, w.links, variables)
+	if err != nil {
+		return nil, err
+	}
+	w.counter = newCounter(graph, len(w.links))
+	return w, nil
 }
 
 func upTo(n int) []int32 {
@@ -88,11 +80,21 @@ func (w *linked) evidenceOf(v int32) *evidence { return w.evidence[w.partOf(v)].
 
 func (w *linked) pinned(v int32) bool { return len(w.evidenceOf(v).states) == 1 }
 
-func (w *linked) set(v, tuple int32) {
-	if w.world[v] != tuple {
-		w.world[v] = tuple
-		w.Set(v, tuple)
+// addIntention adds the features of K at a variable's tuple to those of the terms.
+func (w *linked) addIntention(features []float64, v, tuple int32) {
+	intention := w.model.parts[w.partOf(v)].intention
+	for k, x := range intention.vector(w.evidenceOf(v).views[0].entry(tuple)) {
+		features[w.position[intention.terms[k]]] += x
 	}
+}
+
+// penalty returns Σ w(φ)·|V(φ)| of the links in the world.
+func (w *linked) penalty(weights []float64) float64 {
+	sum := 0.0
+	for k, t := range w.links {
+		sum += math.Min(weights[t], hardPenalty) * float64(w.violations[k])
+	}
+	return sum
 }
 
 // start gives each variable its most likely tuple, the links aside.
@@ -111,7 +113,7 @@ func (w *linked) start(weights []float64) {
 // posterior, or else from the intention alone.
 func (w *linked) sweep(variables []int32, weights []float64, posterior bool, random *rand.Rand) {
 	d := w.model.distributions(weights)
-	var logs, counts []float64
+	var logs []float64
 	for _, v := range variables {
 		e := w.evidenceOf(v)
 		if !posterior {
@@ -120,12 +122,10 @@ func (w *linked) sweep(variables []int32, weights []float64, posterior bool, ran
 		if len(e.states) == 1 {
 			continue
 		}
-		logs, counts = e.logWeights(d, logs[:0]), slices.Grow(counts[:0], w.size(v))[:w.size(v)]
-		for _, t := range w.links {
-			w.Count(t, v, counts)
-			for i, s := range e.states {
-				logs[i] -= math.Min(weights[t], hardPenalty) * counts[s]
-			}
+		logs = e.logWeights(d, logs[:0])
+		for i, s := range e.states {
+			w.set(v, s)
+			logs[i] -= w.penalty(weights)
 		}
 		w.set(v, e.states[draw(logs, random)])
 	}

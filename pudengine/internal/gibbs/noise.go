@@ -14,6 +14,10 @@ var noiseGrid = []float64{0.005, 0.02, 0.05, 0.1, 0.2, 0.35}
 // 95% point of a likelihood-ratio test of one parameter.
 const tie = 1.92
 
+// hopeless is the loss of log-likelihood at which the grid is past its best
+// point, so that the slower problems with still more noise can be skipped.
+const hopeless = 100
+
 // weightsForNoise returns weights whose κ is as near as it can be to one that
 // changes the values of each factor at the given rate, to any others alike.
 // This makes a grid in one dimension, however many noise features there are.
@@ -47,6 +51,9 @@ func (m *Model) gridSearch(ctx context.Context, l *likelihood, intention basis) 
 	}
 	var best, last optimum
 	for i, rate := range rates {
+		if last.value > best.value+hopeless {
+			break
+		}
 		origin, err := m.weightsForNoise(ctx, rate)
 		if err != nil {
 			return nil, err

@@ -21,6 +21,8 @@ type plan struct {
 	// conditional has the variables that enter the pseudo-likelihood, and
 	// around has all the variables of their groups.
 	conditional, around []int32
+	// wheels has the columns of those groups.
+	wheels []wheel
 	// sampled says that some of around are not known, and have to be drawn.
 	sampled bool
 	// thinned says that rows were left out to bound the work.
@@ -38,7 +40,7 @@ type unit struct {
 
 // plan splits the table into correlated groups, and chooses among them.
 func (w *linked) plan(data Data, random *rand.Rand) plan {
-	groups := w.Groups()
+	groups := w.groups()
 	units := w.units(groups, data)
 	var p plan
 	p.sampled = slices.ContainsFunc(units, func(u unit) bool { return !u.exact && !u.known })
@@ -63,6 +65,7 @@ func (w *linked) plan(data Data, random *rand.Rand) plan {
 		p.conditional = append(p.conditional, u.variables...)
 		if !used[u.group] {
 			used[u.group], p.around = true, append(p.around, groups[u.group]...)
+			p.wheels = append(p.wheels, w.wheels(groups[u.group])...)
 		}
 	}
 	slices.Sort(p.conditional)

@@ -49,7 +49,7 @@ func (p *Posterior) Reason(weights []float64, row, column int, v relation.Value)
 // logarithm of how much likelier the second is.
 func (p *Posterior) rivals(part *part, e *evidence, column int, from, to int32) (kept, changed int32, gain float64) {
 	k := slices.Index(part.tuples.columns, column)
-	stride, size := int32(grid{values: part.tuples.values[k+1:]}.size()), int32(len(part.tuples.values[k]))
+	stride, size := int32(part.tuples.stride(k)), int32(len(part.tuples.values[k]))
 	logs := e.logWeights(p.distributions, nil)
 	best := func(position int32) (tuple int32, most float64) {
 		tuple, most = -1, math.Inf(-1)

@@ -38,19 +38,20 @@ func (p *problem) report(ctx context.Context, f fit, held []int) (*Estimate, err
 	if len(f.axes) > 0 {
 		hessian, rateGradient := p.curvature(f)
 		adrift = f.adrift(hessian)
-		if !p.plan.sampled {
-			covariance := p.covariance(ctx, f, hessian)
-			e.NoiseRateError = deviation(covariance, rateGradient)
-			for _, t := range p.unknown(Feature, NoiseFeature, Check, Link) {
-				if !slices.Contains(slices.Concat(f.constant, f.redundant, held), t) {
-					unit := make([]float64, len(p.Terms))
-					unit[t] = 1
-					e.StdErrors[t] = deviation(covariance, f.pull(unit))
-				}
+		covariance := p.covariance(ctx, f, hessian)
+		e.NoiseRateError = deviation(covariance, rateGradient)
+		for _, t := range p.unknown(Feature, NoiseFeature, Check, Link) {
+			if !slices.Contains(slices.Concat(f.constant, f.redundant, held), t) {
+				unit := make([]float64, len(p.Terms))
+				unit[t] = 1
+				e.StdErrors[t] = deviation(covariance, f.pull(unit))
 			}
 		}
 	}
 	e.Warnings = p.warnings(f, e, held, adrift)
+	if p.plan.sampled { // Errors that take one draw for the truth are only lower bounds.
+		e.StdErrors, e.NoiseRateError = slices.Repeat([]float64{math.NaN()}, len(p.Terms)), math.NaN()
+	}
 	return e, ctx.Err()
 }
 
@@ -134,7 +135,7 @@ func (p *problem) covariance(ctx context.Context, f fit, hessian *mat.SymDense) 
 		column := mat.NewVecDense(n, v)
 		inverse.RankOne(inverse, 1/(max(values[k], 0)+priorPrecision), column, column)
 	}
-	if len(p.plan.conditional) == 0 {
+	if len(p.plan.conditional) == 0 || p.plan.sampled {
 		return inverse
 	}
 	var correction mat.Dense
@@ -149,8 +150,10 @@ func (p *problem) excessVariance(ctx context.Context, f fit) *mat.SymDense {
 	excess := mat.NewSymDense(len(f.axes), nil)
 	for i := 0; i < simulations && ctx.Err() == nil; i++ {
 		p.world.sweep(p.plan.around, f.weights, false, p.random)
+		p.world.spin(p.plan.wheels, f.weights, false, p.random)
 		l := &likelihood{}
-		_ = p.world.observeWorld(l, p.plan.conditional, false) // The sweep keeps to the hard constraints.
+		_ = p.world.observeWorld(l, p.plan.conditional, false) // The draws keep to the hard constraints.
+		p.world.observeWheels(l, p.plan.wheels)
 		score := make([]float64, len(f.weights))
 		l.evaluate(f.weights, score)
 		excess.SymRankOne(excess, 1.0/simulations, mat.NewVecDense(len(f.axes), f.pull(score)))
@@ -178,7 +181,7 @@ func (p *problem) warnings(f fit, e *Estimate, held, adrift []int) []string {
 	about(f.redundant, "redundant, so the Fisher information is singular: %s; only a combination of their weights is determined, so drop or fix one")
 	about(held, "violated no less often than by chance, so given the weight 0: %s")
 	guessing := !p.data.Supervised && len(p.unknown(Feature, NoiseFeature, Check, Link)) > 0
-	if guessing && e.NoiseRateError > vagueNoise {
+	if f.ambiguous || guessing && e.NoiseRateError > vagueNoise {
 		warnings = append(warnings, "the data cannot tell noise from signal: other noise rates explain the table about as well; "+
 			"learn with a truth table, label some cells, or fix the noise weights")
 		about(adrift, "not determined by the data: %s")

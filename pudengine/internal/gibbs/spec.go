@@ -46,7 +46,7 @@ const (
 	NoiseFeature
 	// Check is a unary constraint, violated where its expression is 0.
 	Check
-	// Link is a constraint over several rows. A Coupling counts its violations.
+	// Link is a constraint over several rows.
 	Link
 )
 

@@ -105,7 +105,7 @@ func (m *Model) arguments(t Term, l *layout, from, n int) [][]relation.Value {
 				g, stride = l.outcome, l.conditions
 			}
 			k := slices.Index(g.columns, in.Column)
-			values, stride = g.values[k], stride*grid{values: g.values[k+1:]}.size()
+			values, stride = g.values[k], stride*g.stride(k)
 		}
 		arg := make([]relation.Value, n)
 		for i := range arg {
