@@ -24,12 +24,13 @@ const (
 	// minSurprise is how unlikely the agreement must be by chance, in nats, for each
 	// column of the determinant, since there are more candidates of a larger size.
 	minSurprise = 12
-	// Damage spreads evenly. A group of splitRows rows or more, with splitShare of
-	// them dissenting, is split for a reason, and an FD is false if such groups hold
-	// most of its dissent, unless that is below minorDissent.
-	splitRows    = 20
-	splitShare   = 0.27
-	minorDissent = 0.02
+	// Damage is scattered. A second value with rivalRows rows and rivalShare of its
+	// group is a real exception, and an FD may have maxRivalShare of such rows.
+	rivalRows     = 4
+	rivalShare    = 0.2
+	maxRivalShare = 0.03
+	// minorDissent is a difference in dissent that does not matter.
+	minorDissent = 0.01
 )
 
 func (p profile) constant() bool { return p.topShare > constantShare }
@@ -45,8 +46,8 @@ type agreement struct {
 	repeats, dissenters int
 	// exceptions counts the dissenters with NULL as a value like any other.
 	exceptions int
-	// split counts the dissenters in groups that are split.
-	split int
+	// rivals counts the dissenters that are real exceptions.
+	rivals int
 }
 
 func (a agreement) dissent() float64 {
@@ -57,19 +58,19 @@ func (a agreement) dissent() float64 {
 }
 
 func (s *search) add(a *agreement, dependent *relation.Column, rows []int32) {
-	top, nulls := 0, 0
+	top, second, nulls := 0, 0, 0
 	s.counter.Count(dependent, rows, func(v relation.Value, n int) {
 		if v == relation.Null {
 			nulls = n
 		} else {
-			top = max(top, n)
+			top, second = max(top, n), max(second, min(top, n))
 		}
 	})
 	filled := len(rows) - nulls
 	a.repeats += max(0, filled-1)
 	a.dissenters += filled - top
-	if filled >= splitRows && float64(filled-top) >= splitShare*float64(filled) {
-		a.split += filled - top
+	if second >= rivalRows && float64(second) >= rivalShare*float64(filled) {
+		a.rivals += second
 	}
 	a.exceptions += len(rows) - max(top, nulls)
 }
@@ -118,7 +119,7 @@ func (s *search) confirm(determinant []int, groups partition.Groups, y int, limi
 	if float64(a.repeats) < minRepeats*float64(p.filled) || surprise < minSurprise*float64(len(determinant)) {
 		return 1
 	}
-	if 2*a.split > a.dissenters && a.dissent() > minorDissent {
+	if float64(a.rivals) > maxRivalShare*float64(a.repeats) {
 		return 1
 	}
 	// With NULLs counted, as a declared FD counts them, most rows must still agree.

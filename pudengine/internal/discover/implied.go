@@ -4,7 +4,7 @@ import "slices"
 
 // The FDs that imply another may have impliedSlack times its dissent, plus
 // minorDissent.
-const impliedSlack = 1.5
+const impliedSlack = 1.25
 
 // withoutImplied drops each FD that follows from others that hold about as well.
 // It tries the later columns first, so that of several columns that determine each
@@ -12,7 +12,7 @@ const impliedSlack = 1.5
 func withoutImplied(fds []Rule, columns int) []Rule {
 	slices.SortFunc(fds, compareRules)
 	all := slices.Clone(fds)
-	fds = slices.DeleteFunc(fds, func(fd Rule) bool { return reversed(fd, all) })
+	fds = slices.DeleteFunc(fds, func(fd Rule) bool { return reversed(fd, all) || outdone(fd, all) })
 	for i := len(fds) - 1; i >= 0; i-- {
 		known := closure(fds[i].Columns, columns, fds, func(k int) bool {
 			return k != i && fds[k].dissent <= impliedSlack*fds[i].dissent+minorDissent
@@ -25,10 +25,19 @@ func withoutImplied(fds []Rule, columns int) []Rule {
 }
 
 // reversed says whether a composite FD guesses a cause from its effect: whether
-// its dependent helps to determine one of its own columns, and does so better.
+// its dependent helps to determine one of its own columns, and does so as well.
 func reversed(fd Rule, all []Rule) bool {
 	return len(fd.Columns) > 1 && slices.ContainsFunc(all, func(other Rule) bool {
-		return other.dissent < fd.dissent && slices.Contains(other.Columns, fd.Dependent) && slices.Contains(fd.Columns, other.Dependent)
+		return other.dissent <= fd.dissent && slices.Contains(other.Columns, fd.Dependent) && slices.Contains(fd.Columns, other.Dependent)
+	})
+}
+
+// outdone says whether a composite FD is a stand-in for a simpler one, which has
+// the same dependent and half as much support again.
+func outdone(fd Rule, all []Rule) bool {
+	return slices.ContainsFunc(all, func(other Rule) bool {
+		return other.Dependent == fd.Dependent && len(other.Columns) < len(fd.Columns) && 2*other.Support >= 3*fd.Support &&
+			other.dissent <= impliedSlack*fd.dissent+minorDissent
 	})
 }
 

@@ -47,6 +47,15 @@ func (c *census) count(v relation.Value) int {
 	return int(c.counts[v])
 }
 
+// topShare is the share of the filled rows that have the commonest value.
+func (c *census) topShare() float64 {
+	top := 0
+	for _, v := range c.values {
+		top = max(top, c.count(v))
+	}
+	return float64(top) / float64(max(c.filled, 1))
+}
+
 // occurrences returns the number of rows that hold text.
 func (c *census) occurrences(text string) int {
 	if v, ok := c.Lookup(text); ok {

@@ -2,6 +2,7 @@ package reading
 
 import (
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -135,14 +136,17 @@ func respeller(c *census, usual letterCase) func(string) string {
 	case upperCase:
 		return strings.ToUpper
 	}
-	commonest := map[string]relation.Value{}
-	for _, v := range c.values {
-		if text := c.Text(v); c.count(v) > 1 && caseOf(text) == mixedCase {
-			key := strings.ToLower(text)
-			if other, ok := commonest[key]; !ok || c.count(v) > c.count(other) {
-				commonest[key] = v
+	commonest := sync.OnceValue(func() map[string]relation.Value {
+		byLower := map[string]relation.Value{}
+		for _, v := range c.values {
+			if text := c.Text(v); c.count(v) > 1 && caseOf(text) == mixedCase {
+				key := strings.ToLower(text)
+				if other, ok := byLower[key]; !ok || c.count(v) > c.count(other) {
+					byLower[key] = v
+				}
 			}
 		}
-	}
-	return func(text string) string { return c.Text(commonest[strings.ToLower(text)]) }
+		return byLower
+	})
+	return func(text string) string { return c.Text(commonest()[strings.ToLower(text)]) }
 }

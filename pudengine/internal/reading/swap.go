@@ -18,13 +18,18 @@ const (
 	// Columns whose forms overlap by more than alikeOverlap may hold the same
 	// kind of thing, and either order may be right, as for a trip's two ends.
 	// Swaps between them must be rarer, and both must have many values.
-	alikeOverlap    = 0.5
-	maxSwapRate     = 0.3
-	maxAlikeRate    = 0.1
-	minAlikeValues  = 20
-	minSwappedRows  = 3
-	swapEMRounds    = 100
-	swapInitialRate = 0.05
+	alikeOverlap   = 0.5
+	maxSwapRate    = 0.3
+	maxAlikeRate   = 0.1
+	minAlikeValues = 20
+	maxAlikeShare  = 0.25
+	// fillerShare is the share of a column that makes its commonest value a filler.
+	fillerShare = 0.6
+	// minSwappedRows must look swapped before a rate is fitted.
+	minSwappedRows = 3
+	swapEMRounds   = 100
+	// swapStart is the posterior from which EM starts the rows that look swapped.
+	swapStart = 0.95
 )
 
 // leanTable has an entry for each level of the first and of the second cell.
@@ -56,29 +61,39 @@ func (s swap) reader(a, b *census) pairReader {
 // leanings returns the level of a cell of a, and of b, leaving its own row out.
 // Level 0 is most like a.
 func leanings(a, b *census, fa, fb *forms, calls int) (first, second func(relation.Value) uint8) {
-	level := func(text string, inA, inB int) uint8 {
+	// logOdds is that of a cell of own belonging to the other column.
+	logOdds := func(own, other *census, ownForms, otherForms *forms, v relation.Value) float64 {
 		const unseenForm = 1e-3
-		f := formOf(text)
-		likeB := (fb[f] + unseenForm) / (fa[f] + fb[f] + 2*unseenForm)
-		odds := (float64(inB) + formWeight*likeB) / (float64(inA) + formWeight*(1-likeB))
-		i, _ := slices.BinarySearch(leanCuts[:], math.Log(odds))
+		f, elsewhere := formOf(own.Text(v)), 0
+		if otherForms[f] > 0 {
+			elsewhere = other.occurrences(own.Text(v))
+		}
+		foreign := (otherForms[f] + unseenForm) / (ownForms[f] + otherForms[f] + 2*unseenForm)
+		return math.Log((float64(elsewhere) + formWeight*foreign) / (float64(own.count(v)-1) + formWeight*(1-foreign)))
+	}
+	level := func(logOdds float64) uint8 {
+		i, _ := slices.BinarySearch(leanCuts[:], logOdds)
 		return uint8(i)
 	}
-	first = memo(a, calls, func(v relation.Value) uint8 { return level(a.Text(v), a.count(v)-1, b.occurrences(a.Text(v))) })
-	second = memo(b, calls, func(v relation.Value) uint8 { return level(b.Text(v), a.occurrences(b.Text(v)), b.count(v)-1) })
+	first = memo(a, calls, func(v relation.Value) uint8 { return level(logOdds(a, b, fa, fb, v)) })
+	second = memo(b, calls, func(v relation.Value) uint8 { return level(-logOdds(b, a, fb, fa, v)) })
 	return first, second
 }
 
 func learnSwaps(columns []*census, rows []int) []swap {
-	looks := make([]*forms, len(columns))
+	looks, tops := make([]*forms, len(columns)), make([]float64, len(columns))
 	for i, c := range columns {
-		looks[i] = formsOf(c)
+		looks[i], tops[i] = formsOf(c), c.topShare()
 	}
 	var swaps []swap
 	eachPair(columns, func(i, j int) {
 		a, b, limit := columns[i], columns[j], maxSwapRate
+		// A filler, such as the 0 of a debit beside a credit, moves for a reason.
+		if tops[i] > fillerShare || tops[j] > fillerShare {
+			return
+		}
 		if looks[i].overlap(looks[j]) > alikeOverlap {
-			if limit = maxAlikeRate; !varied(a) || !varied(b) {
+			if limit = maxAlikeRate; !varied(a, tops[i]) || !varied(b, tops[j]) {
 				return
 			}
 		}
@@ -97,11 +112,9 @@ func learnSwaps(columns []*census, rows []int) []swap {
 }
 
 // varied says whether a column has many values, mostly words, and none that
-// dominates. Two columns of amounts, such as debit and credit, are not.
-func varied(c *census) bool {
-	dominant := func(v relation.Value) bool { return 4*c.count(v) > c.filled }
-	return len(c.values) >= minAlikeValues && !slices.ContainsFunc(c.values, dominant) &&
-		c.share(func(s string) bool { return !hasDigit(s) }) > 0.5
+// has a large share of the rows.
+func varied(c *census, topShare float64) bool {
+	return len(c.values) >= minAlikeValues && topShare <= maxAlikeShare && c.share(hasDigit) < 0.5
 }
 
 // fitSwap fits P(i, j) = (1−ρ)·α(i)·β(j) + ρ·β(i)·α(j) by EM. Without swaps the
@@ -114,7 +127,7 @@ func fitSwap(counts *leanTable, maxRate float64) (posterior leanTable, earned bo
 	_, _, without := swapStep(counts, &leanTable{})
 	for i := range posterior {
 		for j := range i {
-			posterior[i][j] = 1 - swapInitialRate
+			posterior[i][j] = swapStart
 		}
 	}
 	var rate, with float64
