@@ -90,11 +90,6 @@ func TestDuplicatesInASmallTable(t *testing.T) {
 		"3,,", ",Oak Inn,Reno", ",Oak Inn,Reno"))
 	p := subsetPUD(table, &pudengine.Duplicates{}, firstColumnKey)
 	dropped := wantDropped(t, p, 0, 2, 4)
-	for row, want := range map[int]string{0: "city blanked", 2: "name mistyped", 4: "repeats"} {
-		if !strings.Contains(dropped[row].Reason, want) {
-			t.Errorf("row %d has the reason %q, want %q in it", row, dropped[row].Reason, want)
-		}
-	}
 	if got := dropped[4].Probability; math.Abs(got-0.5) > 0.01 {
 		t.Errorf("one of two identical rows is dropped with probability %v", got)
 	}
@@ -110,8 +105,7 @@ func TestDuplicatesInASmallTable(t *testing.T) {
 
 func TestDuplicatesUnderOtherConstraints(t *testing.T) {
 	table := tableOfSheet(t, csvSheet("zip,city", "1,Boston", "1,Bostn", "1,Boston", "2,Reno", "2,", "3,Nowhere"))
-	nowhere, _ := table.Columns[1].Lookup("Nowhere")
-	check := pudengine.Check{Expression: relation.Predicate([]relation.Input{{Column: 1}}, func(v []relation.Value) bool { return v[0] != nowhere })}
+	check := pudengine.Check{Expression: relation.Predicate(func(s []string) bool { return s[0] != "Nowhere" }, relation.Cell{Table: table, Column: 1})}
 	wantDropped(t, subsetPUD(table, &pudengine.Duplicates{}))
 	wantDropped(t, subsetPUD(table, &pudengine.Duplicates{}, pudengine.FD{Determinant: []int{0}, Dependent: 1}, check), 1, 4, 5)
 

@@ -1,6 +1,9 @@
 package discover
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // The FDs that imply another may have impliedSlack times its dissent, plus
 // minorDissent.
@@ -24,12 +27,32 @@ func withoutImplied(fds []Rule, columns int) []Rule {
 	return fds
 }
 
-// reversed says whether a composite FD guesses a cause from its effect: whether
-// its dependent helps to determine one of its own columns, and does so as well.
+// reversed says whether a composite FD guesses a cause from its effect. Of two FDs
+// that mirror each other, that is the one that holds worse. Of twins that hold as
+// well, it is the one with the earlier dependent, or with another cause.
 func reversed(fd Rule, all []Rule) bool {
+	hasTwin := func(r Rule) bool { return slices.ContainsFunc(all, r.twins) }
+	twinned := hasTwin(fd)
 	return len(fd.Columns) > 1 && slices.ContainsFunc(all, func(other Rule) bool {
-		return other.dissent <= fd.dissent && slices.Contains(other.Columns, fd.Dependent) && slices.Contains(fd.Columns, other.Dependent)
+		switch gap := fd.dissent - other.dissent; {
+		case fd.mirrors(other) && math.Abs(gap) > minorDissent:
+			return gap > 0
+		case fd.twins(other):
+			return other.Dependent > fd.Dependent
+		}
+		return twinned && other.Dependent == fd.Dependent && len(other.Columns) <= len(fd.Columns) && !hasTwin(other)
 	})
+}
+
+// twins says whether two FDs mirror each other over the same columns.
+func (r Rule) twins(other Rule) bool {
+	return r.mirrors(other) && len(r.Columns) == len(other.Columns) &&
+		!slices.ContainsFunc(r.Columns, func(c int) bool { return c != other.Dependent && !slices.Contains(other.Columns, c) })
+}
+
+// mirrors says whether each FD's dependent is in the other's determinant.
+func (r Rule) mirrors(other Rule) bool {
+	return slices.Contains(other.Columns, r.Dependent) && slices.Contains(r.Columns, other.Dependent)
 }
 
 // outdone says whether a composite FD is a stand-in for a simpler one, which has
