@@ -18,7 +18,13 @@ WHERE c.old_name <> c.new_name
   AND cardinality(present.names) >= cardinality(l.column_names)
   AND array_positions(l.column_names, NULL) <@ array_positions(present.names, NULL);
 COMMENT ON VIEW pud.renames IS 'The columns that were renamed since the catalog was last written.';
-GRANT SELECT ON pud.renames TO PUBLIC;
+
+CREATE VIEW pud.outdated_layouts AS
+SELECT l.relation FROM pud.layouts l JOIN pg_class c ON c.oid = l.relation
+WHERE (l.table_name, l.table_oid, l.column_names)
+      IS DISTINCT FROM (l.relation::text, c.oid, pud.column_names(l.relation));
+COMMENT ON VIEW pud.outdated_layouts IS 'Internal. The tables that have changed since the catalog was last written.';
+GRANT SELECT ON pud.renames, pud.outdated_layouts TO PUBLIC;
 
 -- +goose StatementBegin
 CREATE FUNCTION pud.renamed(relation regclass, column_name text) RETURNS text
@@ -58,8 +64,14 @@ END $$;
 CREATE FUNCTION pud.follow_renames() RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    changed regclass[] := ARRAY(SELECT DISTINCT relation FROM pud.renames);
+    changed regclass[];
 BEGIN
+    -- With nothing to write it takes no lock, so a run does not wait for a writer.
+    IF NOT EXISTS (SELECT FROM pud.outdated_layouts) THEN
+        RETURN;
+    END IF;
+    LOCK TABLE pud.layouts IN SHARE ROW EXCLUSIVE MODE;
+    changed := ARRAY(SELECT DISTINCT relation FROM pud.renames);
     IF cardinality(changed) > 0 THEN
         -- Labels that the role cannot see would be left with the old names.
         IF row_security_active('pud.labels') AND EXISTS (SELECT FROM unnest(changed) r WHERE NOT pud.may_read(r)) THEN
@@ -90,10 +102,8 @@ BEGIN
     END IF;
 
     UPDATE pud.layouts l
-    SET table_name = l.relation::text, table_oid = c.oid, column_names = pud.column_names(l.relation)
-    FROM pg_class c
-    WHERE c.oid = l.relation
-      AND (l.table_name, l.table_oid, l.column_names) IS DISTINCT FROM (l.relation::text, c.oid, pud.column_names(l.relation));
+    SET table_name = l.relation::text, table_oid = l.relation, column_names = pud.column_names(l.relation)
+    WHERE l.relation IN (SELECT relation FROM pud.outdated_layouts);
 END $$;
 -- +goose StatementEnd
 COMMENT ON FUNCTION pud.follow_renames IS 'Writes the new names of renamed columns into the catalog, so that a dump has them.';
@@ -101,5 +111,5 @@ COMMENT ON FUNCTION pud.follow_renames IS 'Writes the new names of renamed colum
 -- +goose Down
 DROP FUNCTION pud.follow_renames, pud.renamed(pud.expression), pud.renamed(regclass, jsonb),
     pud.renamed(regclass, text[]), pud.renamed(regclass, text);
-DROP VIEW pud.renames;
+DROP VIEW pud.outdated_layouts, pud.renames;
 DROP FUNCTION pud.column_names;

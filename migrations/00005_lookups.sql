@@ -34,7 +34,6 @@ RETURN json_build_object(
         FROM unnest((e).input_rows, (e).input_names, (pud.renamed(e)).input_columns)
              WITH ORDINALITY i (variable, name, column_name, n)
         ORDER BY i.n),
-    'Reads', pud.describe((e).reads),
     'SearchPath', CASE WHEN (e).calls_user_code THEN pud.path_setting((e).search_path) END);
 
 -- +goose StatementBegin
@@ -67,29 +66,6 @@ END $$;
 -- +goose StatementEnd
 COMMENT ON FUNCTION pud.relations_named IS 'Internal. The registered tables that a name on the command line can mean.';
 
--- +goose StatementBegin
-CREATE FUNCTION pud.cast_texts(texts text[], type text) RETURNS text[]
-LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    half integer := cardinality(texts) / 2;
-    held text[];
-BEGIN
-    PERFORM type::regtype; -- Refuses anything but one type name.
-    BEGIN
-        EXECUTE format('SELECT ARRAY(SELECT CAST(t AS %s)::text FROM unnest($1) WITH ORDINALITY u (t, n) ORDER BY n)', type)
-        INTO held USING texts;
-        RETURN held;
-    EXCEPTION WHEN data_exception THEN
-        NULL; -- Postgres 15 cannot say which text it was, so the list is halved.
-    END;
-    IF half = 0 THEN
-        RETURN '{NULL}';
-    END IF;
-    RETURN pud.cast_texts(texts[:half], type) || pud.cast_texts(texts[half + 1:], type);
-END $$;
--- +goose StatementEnd
-COMMENT ON FUNCTION pud.cast_texts IS 'Internal. Each text as a type prints it, or NULL where it is not of that type.';
-
 -- +goose Down
-DROP FUNCTION pud.cast_texts, pud.relations_named, pud.describe(pud.expression), pud.path_setting, pud.describe(regclass[]),
+DROP FUNCTION pud.relations_named, pud.describe(pud.expression), pud.path_setting, pud.describe(regclass[]),
     pud.describe(regclass), pud.primary_key;

@@ -105,6 +105,9 @@ BEGIN
     END IF;
     IF cardinality(r.key) > 0 THEN
         PERFORM pud.check_columns(r.relation, 'key', r.key, true);
+        PERFORM pud.refuse('invalid_parameter_value', format('column "%s" of %s has a declared type, so it cannot be in the key', c.column_name, r.relation),
+            'Call pud.set_column with type => NULL first.')
+        FROM pud.columns c WHERE c.relation = r.relation AND c.column_name = ANY (r.key) AND c.type IS NOT NULL;
     END IF;
     IF r.source IS NOT NULL THEN
         PERFORM pud.check_columns(r.relation, 'source', ARRAY[r.source], true);

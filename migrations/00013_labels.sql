@@ -51,26 +51,47 @@ BEGIN
     RETURN CASE WHEN keyless THEN jsonb_build_object('pud_row', fields, 'pud_occurrence', occurrence::integer) ELSE fields END;
 END $$;
 
-CREATE FUNCTION pud.check_row_exists(relation regclass, row_key jsonb) RETURNS void
+-- Counts the rows that have these values.
+CREATE FUNCTION pud.count_rows(relation regclass, fields jsonb) RETURNS bigint
 LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET TimeZone = 'UTC' SET IntervalStyle = 'postgres' SET extra_float_digits = 1 AS $$
 DECLARE
-    copies bigint;
+    rows bigint;
 BEGIN
-    IF row_key ? 'pud_row' THEN
-        EXECUTE format('SELECT count(*) FROM %s pud_source WHERE to_jsonb(pud_source.*) = $1', relation) INTO copies USING row_key -> 'pud_row';
-    ELSE
-        -- A type of an extension has its equality in the extension's schema.
-        EXECUTE format('SELECT count(*) FROM %s t, jsonb_to_record($1) AS k (%s) WHERE %s', relation, pud.field_types(relation, row_key),
-            (SELECT string_agg(format('t.%I OPERATOR(%s.=) k.%1$I', a.attname, coalesce(o.oprnamespace::regnamespace::text, 'pg_catalog')), ' AND ')
-             FROM pg_attribute a
-             JOIN pg_type t ON t.oid = a.atttypid
-             LEFT JOIN pg_operator o ON o.oprname = '=' AND o.oprleft = t.oid AND o.oprright = t.oid AND o.oprnamespace = t.typnamespace
-             WHERE a.attrelid = relation AND row_key ? a.attname))
-        INTO copies USING row_key;
+    IF fields ? 'pud_row' THEN
+        EXECUTE format('SELECT count(*) FROM %s pud_source WHERE to_jsonb(pud_source.*) = $1', relation) INTO rows USING fields -> 'pud_row';
+        RETURN rows;
     END IF;
-    IF copies < coalesce((row_key ->> 'pud_occurrence')::integer, 1) THEN
+    -- A type of an extension has its equality in the extension's schema.
+    EXECUTE format('SELECT count(*) FROM %s t, jsonb_to_record($1) AS k (%s) WHERE %s', relation, pud.field_types(relation, fields),
+        (SELECT string_agg(
+            CASE WHEN fields -> a.attname::text = 'null' THEN format('t.%I IS NULL', a.attname)
+                 ELSE format('t.%I OPERATOR(%s.=) k.%1$I', a.attname, coalesce(o.oprnamespace::regnamespace::text, 'pg_catalog')) END, ' AND ')
+         FROM pg_attribute a
+         JOIN pg_type t ON t.oid = a.atttypid
+         LEFT JOIN pg_operator o ON o.oprname = '=' AND o.oprleft = t.oid AND o.oprright = t.oid AND o.oprnamespace = t.typnamespace
+         WHERE a.attrelid = relation AND fields ? a.attname))
+    INTO rows USING fields;
+    RETURN rows;
+END $$;
+
+CREATE FUNCTION pud.check_row_exists(relation regclass, row_key jsonb) RETURNS void
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF pud.count_rows(relation, row_key) < coalesce((row_key ->> 'pud_occurrence')::integer, 1) THEN
         PERFORM pud.refuse('foreign_key_violation', format('table %s has no row with the key %s', relation, row_key), 'Only a row that exists can be labelled.');
     END IF;
+END $$;
+
+CREATE FUNCTION pud.is_observed(relation regclass, row_key jsonb, column_name text, value text) RETURNS boolean
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    cell jsonb := pud.typed_fields_in_utc(relation, jsonb_build_object(column_name, value));
+    known jsonb := coalesce(row_key -> 'pud_row', row_key);
+BEGIN
+    IF known ? column_name THEN
+        RETURN known -> column_name = cell -> column_name;
+    END IF;
+    RETURN pud.count_rows(relation, row_key || cell) > 0;
 END $$;
 
 CREATE FUNCTION pud.label(relation regclass, row_key jsonb, column_name text, value text) RETURNS void
@@ -94,7 +115,11 @@ BEGIN
     IF r.repair <> 'update' THEN
         PERFORM pud.refuse('object_not_in_prerequisite_state', format('table %s has subset repair, which changes no cell', relation), 'Use pud.label_row.');
     ELSIF settings.frozen OR attribute.attgenerated <> '' OR column_name = ANY (pud.key_of(relation) || r.shard_by || r.source) THEN
-        PERFORM pud.refuse('invalid_parameter_value', format('%s is never repaired, so it takes no label', place),
+        -- Whole rows can be labelled without minding which columns are fixed.
+        IF pud.is_observed(relation, row_key, column_name, value) THEN
+            RETURN;
+        END IF;
+        PERFORM pud.refuse('invalid_parameter_value', format('%s is never repaired, so a label cannot change it', place),
             'Key, source, shard, generated and frozen columns stay as they are.');
     ELSIF value IS NULL AND attribute.attnotnull AND settings.type IS NULL THEN
         PERFORM pud.refuse('not_null_violation', format('%s cannot be NULL', place), 'Give its true value.');
@@ -172,5 +197,5 @@ COMMENT ON FUNCTION pud.unlabel IS 'Removes the labels of this row (default: all
 COMMENT ON FUNCTION pud.unlabel_row IS 'Removes the label of this row (default: of all rows).';
 
 -- +goose Down
-DROP FUNCTION pud.unlabel_row, pud.unlabel, pud.label_row, pud.in_domain, pud.label, pud.check_row_exists, pud.row_key,
+DROP FUNCTION pud.unlabel_row, pud.unlabel, pud.label_row, pud.in_domain, pud.label, pud.is_observed, pud.check_row_exists, pud.count_rows, pud.row_key,
     pud.typed_fields_in_utc, pud.field_types, pud.typed_fields;

@@ -37,5 +37,8 @@ END $$;
 COMMENT ON FUNCTION pud.grant_catalog IS 'Lets a role change the rules. Their expressions run as the role that cleans.';
 COMMENT ON FUNCTION pud.revoke_catalog IS 'Undoes pud.grant_catalog.';
 
+-- The same as Postgres's default, which a database may have changed.
+GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA pud TO PUBLIC;
+
 -- +goose Down
 DROP FUNCTION pud.revoke_catalog, pud.grant_catalog, pud.require_owner, pud.rule_tables;

@@ -11,7 +11,8 @@ func TestRepeatedCallsWriteNothing(t *testing.T) {
 	db.Exec(rules)
 	db.Exec(`SELECT pud.register('t'), pud.set_column('t', 'abv'), pud.add_fd('t', '{city}', '{zip,abv}', name => 'named'),
 		pud.add_denial('{t,s}', 't1.id = t2.a AND t1.zip < t2.b'), pud.add_feature('t', 'long', 'length(city)'),
-		pud.add_query('cities', 'SELECT city FROM t;'), pud.label('t', '"1"', 'city', 'c')`)
+		pud.add_query('cities', 'SELECT city FROM t;'), pud.label('t', '"1"', 'city', 'c'),
+		pud.label('t', '1', 'id', '1'), pud.label('t', '1', 'state', 'x')`)
 	if after := contents(db); after != before {
 		t.Errorf("the catalog was\n%s\nand is now\n%s", before, after)
 	}

@@ -145,6 +145,19 @@ func TestFilledCatalogSurvivesEveryMigration(t *testing.T) {
 		WHERE column_name = 'zip'`, "early|9|failed|2")
 }
 
+func TestLeastRights(t *testing.T) {
+	db := pgtest.New(t)
+	cleaner := db.NewRole()
+	role := cleaner.Value(`SELECT quote_ident(current_user)`)
+	db.Exec(tables + `GRANT SELECT ON t, s, zips TO ` + role)
+	db.Super().Exec(`CREATE SCHEMA pud AUTHORIZATION ` + role + `; CREATE SCHEMA pud_store AUTHORIZATION ` + role)
+	cleaner.Exec(`ALTER DEFAULT PRIVILEGES REVOKE EXECUTE ON FUNCTIONS FROM PUBLIC`)
+	up(t, cleaner)
+	cleaner.Exec(`SELECT pud.grant_catalog($1::text::regrole)`, db.Value(`SELECT quote_ident(current_user)`))
+	db.Exec(rules)
+	cleaner.Want(`SELECT count(*) FROM pud.relations`, "2")
+}
+
 func TestNewerCatalogIsLeftAlone(t *testing.T) {
 	db := migrated(t, `INSERT INTO pud.migrations (version_id, is_applied) VALUES (999, true)`)
 	if _, err := migrations.Up(t.Context(), db.Conn.Config()); !errors.Is(err, migrations.ErrNewer) {

@@ -23,6 +23,7 @@ var refusals = []struct{ call, code, names string }{
 	{`register('t', model => 'magic')`, "22023", "magic"},
 	{`register('t', key => '{nope}')`, "42703", "nope"},
 	{`register('t', key => '{doc}')`, "42883", "doc"},
+	{`register('t', key => '{abv}')`, "22023", "abv"},
 	{`register('t', source => 'nope')`, "42703", "nope"},
 	{`register('t', shard_by => '{nope}')`, "42703", "nope"},
 	{`register('t', keep_odds => '2')`, "22023", "keep_odds"},

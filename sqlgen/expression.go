@@ -64,6 +64,12 @@ func (e Expression) cases(first int) string {
 	return strings.Join(from, ",\n  ")
 }
 
+// TryCasts takes an array of texts, and selects each as a type prints it, in
+// order, or NULL where it is not of that type.
+func TryCasts(typeName string) string {
+	return fmt.Sprintf("SELECT pud.try_cast(spelling, %s, NULL::%s)::text FROM %s ORDER BY place", Literal(typeName), typeName, numberedTexts)
+}
+
 // Guarded returns an operand that is computed only where condition holds.
 func Guarded(condition, operand string) string {
 	return fmt.Sprintf("CASE WHEN %s THEN %s END", condition, operand)

@@ -179,8 +179,6 @@ type Expression struct {
 	// Variables has the name that Body gives to each row.
 	Variables []string
 	Inputs    []Input
-	// Reads lists the tables of its subqueries.
-	Reads []Name
 	// SearchPath is empty unless Body calls users' functions or operators, which
 	// may depend on it.
 	SearchPath string

@@ -108,11 +108,6 @@ func (k *checker) expression(of rule, tables []Name, e *Expression) {
 	for _, input := range e.Inputs {
 		k.columns(of, tables[input.Row], input.Column)
 	}
-	for _, name := range e.Reads {
-		if k.shapes[name.OID].Dropped {
-			k.columns(of, name)
-		}
-	}
 }
 
 // columns checks that a table still exists, can be read, and has these columns.

@@ -24,13 +24,13 @@ type table struct {
 	rules *catalog.Relation
 	// settings has an entry for every column.
 	settings []catalog.Column
-	// castable remembers which values of a column are of its declared type.
-	castable []map[relation.Value]bool
+	// readings remembers what cast has said of a column's values.
+	readings []map[relation.Value]*string
 }
 
 func newTable(r db.Reader, position int, loaded *source.Table, rules *catalog.Relation) *table {
 	n := len(loaded.Columns)
-	t := &table{loaded, r, position, rules, make([]catalog.Column, n), make([]map[relation.Value]bool, n)}
+	t := &table{loaded, r, position, rules, make([]catalog.Column, n), make([]map[relation.Value]*string, n)}
 	for c, column := range loaded.Columns {
 		if rules != nil {
 			t.settings[c] = rules.Column(column.Name)
@@ -84,46 +84,48 @@ func (t *table) array(ctx context.Context, column int, values []relation.Value) 
 		if i > 0 {
 			array = append(array, ',')
 		}
-		if v == relation.Null || t.typed(column) && !t.castable[column][v] {
+		switch reading := t.readings[column][v]; {
+		case reading != nil:
+			array = sqlgen.AppendElement(array, *reading)
+		case v == relation.Null || t.typed(column):
 			array = append(array, "NULL"...)
-		} else {
+		default:
 			array = sqlgen.AppendElement(array, data.Text(v))
 		}
 	}
 	return string(append(array, '}')), nil
 }
 
-// screen brings castable up to date for these values.
+// screen brings readings up to date for these values.
 func (t *table) screen(ctx context.Context, column int, values []relation.Value) error {
 	if !t.typed(column) {
 		return nil
 	}
-	if t.castable[column] == nil {
-		t.castable[column] = map[relation.Value]bool{}
+	if t.readings[column] == nil {
+		t.readings[column] = map[relation.Value]*string{}
 	}
-	castable := t.castable[column]
+	readings := t.readings[column]
 	var asked []relation.Value
 	var texts []string
 	for _, v := range values {
-		if _, known := castable[v]; !known && v != relation.Null {
-			castable[v], asked, texts = false, append(asked, v), append(texts, t.Data.Columns[column].Text(v))
+		if _, known := readings[v]; !known && v != relation.Null {
+			readings[v], asked, texts = nil, append(asked, v), append(texts, t.Data.Columns[column].Text(v))
 		}
 	}
 	held, err := t.cast(ctx, column, texts)
 	for i, text := range held {
-		castable[asked[i]] = text != nil
+		readings[asked[i]] = text
 	}
 	return err
 }
 
-// cast returns each text as the column's declared type prints it, or nil.
+// cast returns each text as the clean view shows it in the declared type, or nil.
 func (t *table) cast(ctx context.Context, column int, texts []string) ([]*string, error) {
 	var held []*string
 	if len(texts) == 0 {
 		return held, nil
 	}
-	params := []string{sqlgen.TextArray(texts), t.settings[column].Type}
-	err := t.reader.Query(ctx, `SELECT unnest(pud.cast_texts($1::text[], $2))`, params, func(fields [][]byte) error {
+	err := t.reader.Query(ctx, sqlgen.TryCasts(t.settings[column].Type), []string{sqlgen.TextArray(texts)}, func(fields [][]byte) error {
 		held = append(held, optionalText(fields[0]))
 		return nil
 	})
