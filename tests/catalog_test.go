@@ -73,3 +73,29 @@ func TestRulesAndLabelsSurviveDumpAndRestore(t *testing.T) {
 	restored.pud("clean")
 	restored.Want(`SELECT id, code FROM clean.t ORDER BY id`, "2|a", "5|c")
 }
+
+func TestKnowledgeReachesTheAutomaticModel(t *testing.T) {
+	db := newDatabase(t, `
+		CREATE TABLE t (id int PRIMARY KEY, zip text, city text, state text, size text, price text, low int, high int);
+		INSERT INTO t SELECT i, 1000 + z, (ARRAY['Boston', 'Austin', 'Denver', 'Tacoma'])[z], (ARRAY['MA', 'TX', 'CO', 'WA'])[z],
+			(ARRAY['small', 'large'])[1 + i % 3 % 2], i % 7 + 0.5, i % 5, 5 + i % 3
+		FROM generate_series(1, 120) i, CAST(1 + i % 4 AS int) z;
+		UPDATE t SET city = 'Bostn' WHERE id IN (4, 8, 12);
+		UPDATE t SET state = 'XX' WHERE id = 1;
+		UPDATE t SET size = 'larg' WHERE id = 16;
+		UPDATE t SET price = '$2.50' WHERE id = 2;
+		UPDATE t SET price = '250' WHERE id = 9;
+		UPDATE t SET low = 40 WHERE id = 3;
+		CREATE TABLE states AS SELECT unnest('{MA,TX,CO,WA}'::text[]) AS code;
+		SELECT pud.register('t'), pud.add_fd('t', '{zip}', '{city}'),
+			pud.trust('t', '{city}', 'id = 8'), pud.label('t', '12', 'city', 'Cambridge'),
+			pud.set_column('t', 'size', domain => '{small,large}'), pud.set_column('t', 'price', type => 'numeric(5,2)'),
+			pud.add_check('t', 'price < 100', 'Infinity'), pud.add_denial('{t,t}', 't1.low > t2.high', 'Infinity'),
+			pud.add_reference('t', '{state}', 'states', '{code}', 'Infinity')`)
+	db.pud("clean")
+	db.Want(`SELECT city FROM clean.t WHERE id IN (4, 8, 12) ORDER BY id`, "Boston", "Bostn", "Cambridge")
+	db.Want(`SELECT state FROM clean.t WHERE id = 1`, "TX")
+	db.Want(`SELECT size FROM clean.t WHERE id = 16`, "large")
+	db.Want(`SELECT price FROM clean.t WHERE id = 2`, "2.50")
+	db.Want(`SELECT id FROM clean.t WHERE price >= 100 OR low > (SELECT min(high) FROM clean.t)`)
+}

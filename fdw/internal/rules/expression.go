@@ -78,11 +78,12 @@ func (e *expression) Inputs() []relation.Input { return e.inputs }
 // Eval implements relation.Expression.
 func (e *expression) Eval(ctx context.Context, n int, args [][]relation.Value) ([]float64, error) {
 	results := make([]float64, n)
-	for start, end := 0, 0; start < n; start = end {
-		end = e.batchEnd(args, start, n)
+	for start := 0; start < n; {
+		end := e.batchEnd(args, start, n)
 		if err := e.evalBatch(ctx, args, start, results[start:end]); err != nil {
 			return nil, e.blame(ctx, args, start, end, err)
 		}
+		start = end
 	}
 	return results, nil
 }

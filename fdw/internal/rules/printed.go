@@ -15,8 +15,8 @@ import (
 // other bytes. Joined, they give the SQL again.
 func tokens(sql string) []string {
 	var list []string
-	for start, end := 0, 0; start < len(sql); start = end {
-		end = start + 1
+	for start := 0; start < len(sql); {
+		end := start + 1
 		switch first := sql[start]; {
 		case first == '\'' || first == '"':
 			// A doubled quote closes the token and opens it again.
@@ -28,7 +28,7 @@ func tokens(sql string) []string {
 				end++
 			}
 		}
-		list = append(list, sql[start:end])
+		list, start = append(list, sql[start:end]), end
 	}
 	return list
 }
