@@ -103,9 +103,7 @@ func (in *inspection) intern(r, column int, text string) relation.Value {
 	v := observed.Intern(text)
 	// The world's copy of the column must not fall behind the dictionary.
 	if own := in.tables[r].Columns[column]; own.Size() != observed.Size() {
-		cells := own.Cells
-		*own = *observed
-		own.Cells = cells
+		in.tables[r].Columns[column] = observed.WithCells(own.Cells)
 	}
 	return v
 }

@@ -30,6 +30,8 @@ type Options struct {
 
 	// approximate forces search and sampling, for tests.
 	approximate bool
+	// effort scales the solver's pools of work, for tests. 0 means 1.
+	effort float64
 }
 
 // Parameter is one number of a model, under a name that a person can read.

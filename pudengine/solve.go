@@ -130,7 +130,7 @@ func (s *solver) infer(ctx context.Context) (*solve.Result, error) {
 		return nil, err
 	}
 	s.announce("solving")
-	result, err := solve.Solve(ctx, s.graph, s.rowVars, solve.Options{Seed: s.opts.Seed, Approximate: s.opts.approximate})
+	result, err := solve.Solve(ctx, s.graph, s.rowVars, solve.Options{Seed: s.opts.Seed, Approximate: s.opts.approximate, Effort: s.opts.effort})
 	return result, s.explain(err)
 }
 
@@ -202,17 +202,21 @@ func (s *solver) explain(err error) error {
 	if !ok {
 		return err
 	}
-	var names []string
-	for _, c := range infeasible.Constraints {
-		names = append(names, s.Constraints[c].Name)
-	}
 	var rows []RowID
 	for _, v := range infeasible.Vars {
 		if id := s.rowOf(v); !slices.Contains(rows, id) {
 			rows = append(rows, id)
 		}
 	}
-	return s.unsatisfiable(infeasible.Proven, names, rows)
+	return s.unsatisfiable(infeasible.Proven, s.names(infeasible.Constraints), rows)
+}
+
+func (s *solver) names(constraints []int32) []string {
+	var names []string
+	for _, c := range constraints {
+		names = append(names, s.Constraints[c].Name)
+	}
+	return names
 }
 
 // rowOf returns the first row of a variable.

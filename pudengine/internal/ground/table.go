@@ -142,8 +142,8 @@ func (t *Table) In(world []int32) *Table {
 		if owners == nil {
 			continue
 		}
-		column := *t.Columns[j]
-		column.Cells, concrete.Columns[j] = slices.Clone(column.Cells), &column
+		column := t.Columns[j].WithCells(slices.Clone(t.Columns[j].Cells))
+		concrete.Columns[j] = column
 		for row, v := range owners {
 			if v != None {
 				column.Cells[row] = t.Value(v, world[v], j)
@@ -163,14 +163,13 @@ func (t *Table) In(world []int32) *Table {
 func (t *Table) Compact() *relation.Table {
 	compact := &relation.Table{Name: t.Name}
 	for _, c := range t.Columns {
-		column := *c
-		column.Cells = make([]relation.Value, 0, len(c.Cells))
+		column := c.WithCells(make([]relation.Value, 0, len(c.Cells)))
 		for row, v := range c.Cells {
 			if t.Absent == nil || !t.Absent[row] {
 				column.Cells = append(column.Cells, v)
 			}
 		}
-		compact.Columns = append(compact.Columns, &column)
+		compact.Columns = append(compact.Columns, column)
 	}
 	return compact
 }

@@ -97,14 +97,14 @@ type histogram struct {
 	alts   []int32
 }
 
-func (h *histogram) restart() {
+func (h *histogram) Restart() {
 	h.seen, h.counts, h.worlds = h.seen[:0], make([][]int, len(h.probes)), 0
 	for _, probe := range h.probes {
 		h.seen = append(h.seen, tuple.NewSet(len(probe)))
 	}
 }
 
-func (h *histogram) add(world []int32) {
+func (h *histogram) Add(world []int32) {
 	h.worlds++
 	for k, probe := range h.probes {
 		h.alts = h.alts[:0]

@@ -19,6 +19,8 @@ type Options struct {
 	Seed uint64
 	// Approximate forces search and sampling on every component.
 	Approximate bool
+	// Effort scales the pools of work that the wide components share. 0 means 1.
+	Effort float64
 }
 
 // Result is the solution of a graph.

@@ -1,9 +1,9 @@
 package solve
 
 import (
+	"cmp"
 	"context"
 	"maps"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -38,7 +38,7 @@ func (r *Result) solveWide(ctx context.Context) error {
 		total += w.graph.Size()
 	}
 	err := parallel(ctx, len(wide), func(i int) error {
-		wide[i].share = float64(wide[i].graph.Size()) / float64(total)
+		wide[i].share = cmp.Or(r.opts.Effort, 1) * float64(wide[i].graph.Size()) / float64(total)
 		return r.solveOneWide(ctx, wide[i])
 	})
 	for _, w := range wide {
@@ -69,20 +69,18 @@ func (r *Result) solveOneWide(ctx context.Context, w *wideComponent) error {
 		return err
 	}
 	r.setWorld(w.index, best)
-	estimate, err := space.NewSampler(best, rng).Estimate(ctx, samplingBudget(g, w.share), joints.restart, joints.add)
+	var counter walk.Counter
+	if len(joints.probes) > 0 {
+		counter = joints
+	}
+	estimate, err := space.NewSampler(best, rng).Estimate(ctx, samplingBudget(g, w.share), counter)
 	if err != nil {
 		return err
 	}
 	w.err, w.stride = estimate.Error, estimate.Stride
-	if len(joints.probes) > 0 {
-		w.err = max(w.err, halfWidth(joints.worlds/w.stride))
-	}
 	r.setMarginals(w.index, estimate.Marginals, joints.joints())
 	return nil
 }
-
-// halfWidth is the widest 95% interval of a proportion among n independent draws.
-func halfWidth(n int) float64 { return min(1, 0.98/math.Sqrt(float64(n))) }
 
 func (r *Result) solveWithDrawnJoints(w *wideComponent, s exact.Solver, joints *histogram, rng *rand.Rand) error {
 	g := w.graph
@@ -90,12 +88,12 @@ func (r *Result) solveWithDrawnJoints(w *wideComponent, s exact.Solver, joints *
 		return err
 	}
 	d, world := s.Infer(g.Log), make([]int32, g.Len())
-	joints.restart()
+	joints.Restart()
 	for range min(jointDraws, samplingBudget(g, w.share)/g.Size()) {
 		d.Draw(rng, world)
-		joints.add(world)
+		joints.Add(world)
 	}
-	w.err = halfWidth(joints.worlds)
+	w.err = walk.HalfWidth(joints.worlds)
 	r.setMarginals(w.index, d.Marginals(), joints.joints())
 	return nil
 }

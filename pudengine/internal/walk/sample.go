@@ -78,8 +78,8 @@ func (sp *Space) scatter(rng *rand.Rand) []int32 {
 
 // Estimate samples until every marginal is within TargetError, or the budget
 // is spent. Each round is twice as long as the last, which serves as its
-// burn-in. It calls restart before each round, and visit with each world.
-func (m *Sampler) Estimate(ctx context.Context, budget int, restart func(), visit func(world []int32)) (Estimate, error) {
+// burn-in. The counter may be nil.
+func (m *Sampler) Estimate(ctx context.Context, budget int, counter Counter) (Estimate, error) {
 	first := m.chains[0]
 	before := first.work
 	first.sweep(1, nil)
@@ -88,26 +88,43 @@ func (m *Sampler) Estimate(ctx context.Context, budget int, restart func(), visi
 		return Estimate{}, err
 	}
 	for ; ; length *= 2 {
-		restart()
-		means, work := make([][]float64, 0, chains*batches), 0
+		e, work := summarize(m.round(ctx, length, counter), length), 0
+		if counter != nil {
+			e.Error = max(e.Error, HalfWidth(chains*batches*length/e.Stride))
+		}
 		for _, s := range m.chains {
-			for range batches {
-				sums := make([]float64, len(s.log))
-				for range length {
-					if err := ctx.Err(); err != nil {
-						return Estimate{}, err
-					}
-					s.sweep(1, sums)
-					visit(s.world)
-				}
-				means = append(means, sums)
-			}
 			work += s.work
 		}
-		if e := summarize(means, length); e.Error <= TargetError || 2*work > budget {
-			return e, nil
+		if e.Error <= TargetError || 2*work > budget || ctx.Err() != nil {
+			return e, ctx.Err()
 		}
 	}
+}
+
+// Counter estimates the probabilities of other events from a round's worlds.
+type Counter interface {
+	Restart()
+	Add(world []int32)
+}
+
+// HalfWidth is that of the widest 95% interval of a proportion among n independent draws.
+func HalfWidth(n int) float64 { return min(1, 0.98/math.Sqrt(float64(n))) }
+
+// round returns the sums of the conditional distributions over each batch of each chain.
+func (m *Sampler) round(ctx context.Context, length int, counter Counter) (sums [][]float64) {
+	if counter != nil {
+		counter.Restart()
+	}
+	for b := range chains * batches {
+		s := m.chains[b/batches]
+		sums = append(sums, make([]float64, len(s.log)))
+		for i := 0; i < length && ctx.Err() == nil; i++ {
+			if s.sweep(1, sums[b]); counter != nil {
+				counter.Add(s.world)
+			}
+		}
+	}
+	return sums
 }
 
 // summarize turns the sums over each batch into an estimate. The error is that

@@ -1,0 +1,173 @@
+package solve
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/exact"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/walk"
+)
+
+const (
+	// listedWorlds is the most worlds of a component that is drawn from a plain
+	// list of them. Such draws are repeated on demand, and take no memory.
+	listedWorlds = 64
+	// maxStride caps the sweeps between two worlds of a chain.
+	maxStride = 32
+	// burnStrides is a chain's burn-in, in strides.
+	burnStrides = 32
+	// drawStreams keeps the random streams of Draw apart from those of Solve.
+	drawStreams = 1 << 40
+)
+
+// Deviation says that a variable is not at its best alternative in one world.
+type Deviation struct{ World, Alt int32 }
+
+// Draws holds some joint worlds, as their deviations from the best one.
+type Draws struct {
+	// Exact says that the worlds are independent draws from the exact distribution.
+	Exact bool
+
+	result *Result
+	n      int
+	seed   uint64
+	stored [][]Deviation
+}
+
+// Draw draws n worlds.
+func (r *Result) Draw(ctx context.Context, n int, seed uint64) (*Draws, error) {
+	d := &Draws{Exact: true, result: r, n: n, seed: seed, stored: make([][]Deviation, r.Len())}
+	for i := range r.wide {
+		d.Exact = d.Exact && !r.sampled(i)
+	}
+	return d, parallel(ctx, r.components.Len(), func(i int) error {
+		if d.listed(i) {
+			return nil
+		}
+		vars := r.components.Vars(i)
+		next, err := d.source(ctx, i)
+		world := make([]int32, len(vars))
+		for w := 0; w < n && err == nil; w, err = w+1, ctx.Err() {
+			next(world)
+			for k, v := range vars {
+				if world[k] != r.Best[v] {
+					d.stored[v] = append(d.stored[v], Deviation{int32(w), world[k]})
+				}
+			}
+		}
+		return err
+	})
+}
+
+func (r *Result) sampled(component int32) bool {
+	w := r.wide[component]
+	return w != nil && w.stride > 0
+}
+
+// solverOf returns the exact solver of a component that was solved exactly.
+func solverOf(g *factor.Graph) exact.Solver {
+	return exact.New(g, 2*eliminationBudget(g, 1))
+}
+
+func (d *Draws) listed(component int) bool {
+	worlds := 1
+	for _, v := range d.result.components.Vars(component) {
+		if worlds *= int(d.result.Alternatives(v)); worlds > listedWorlds {
+			return false
+		}
+	}
+	return !d.result.sampled(int32(component))
+}
+
+// random returns the generator of a lone variable, or of a component by its first.
+func (d *Draws) random(v int32) *rand.Rand { return factor.Random(d.seed, drawStreams+uint64(v)) }
+
+// source returns a function that draws the next world of a component.
+func (d *Draws) source(ctx context.Context, i int) (func(world []int32), error) {
+	r := d.result
+	g, vars := r.components.Graph(i), r.components.Vars(i)
+	rng := d.random(vars[0])
+	if !r.sampled(int32(i)) {
+		s := solverOf(g)
+		if s == nil {
+			return nil, ErrTooLarge
+		}
+		distribution := s.Infer(g.Log)
+		return func(world []int32) { distribution.Draw(rng, world) }, nil
+	}
+	best := make([]int32, len(vars))
+	for k, v := range vars {
+		best[k] = r.Best[v]
+	}
+	w := r.wide[int32(i)]
+	stride := min(w.stride, maxStride, 1+samplingBudget(g, w.share)/(g.Size()*max(d.n, 1)))
+	sampler := walk.NewSpace(g).NewSampler(best, rng)
+	return func(world []int32) { sampler.Next(stride, world) }, sampler.Burn(ctx, burnStrides*stride)
+}
+
+// Deviations appends those of a variable to buffer, in the order of the worlds.
+func (d *Draws) Deviations(v int32, buffer []Deviation) []Deviation {
+	r := d.result
+	c := int(r.components.Of[v])
+	if c < 0 {
+		d.sparsely(d.random(v), r.Of(r.Marginals, v), r.Best[v], func(w, a int32) { buffer = append(buffer, Deviation{w, a}) })
+		return buffer
+	}
+	if !d.listed(c) {
+		return append(buffer, d.stored[v]...)
+	}
+	p, best := r.list(c)
+	vars, period := r.components.Vars(c), int32(1)
+	for _, u := range vars[:r.components.Local[v]] {
+		period *= r.Alternatives(u)
+	}
+	d.sparsely(d.random(vars[0]), p, best, func(w, outcome int32) {
+		if a := outcome / period % r.Alternatives(v); a != r.Best[v] {
+			buffer = append(buffer, Deviation{w, a})
+		}
+	})
+	return buffer
+}
+
+// list returns the probability of each world of a small component, with the
+// first variable changing fastest, and the number of the best one.
+func (r *Result) list(component int) (p []float64, best int32) {
+	g, worlds := r.components.Graph(component), int32(1)
+	for _, v := range r.components.Vars(component) {
+		best, worlds = best+worlds*r.Best[v], worlds*r.Alternatives(v)
+	}
+	p, world := make([]float64, worlds), make([]int32, g.Len())
+	for w := range worlds {
+		rest := w
+		for v := range int32(len(world)) {
+			world[v], rest = rest%g.Alternatives(v), rest/g.Alternatives(v)
+		}
+		p[w] = g.Score(g.Log, world)
+	}
+	factor.Softmax(p, p)
+	return p, best
+}
+
+// sparsely draws an outcome for each world, and reports those that are not the
+// usual one. It skips from one to the next, so near-certainty costs nothing.
+func (d *Draws) sparsely(rng *rand.Rand, p []float64, usual int32, report func(world, outcome int32)) {
+	others, total := make([]float64, len(p)), 0.0
+	for a, x := range p {
+		if int32(a) != usual {
+			others[a], total = x, total+x
+		}
+	}
+	if total == 0 {
+		return
+	}
+	normalize(others)
+	rate := -math.Log1p(-min(total, 1))
+	for w := 0.0; ; w++ {
+		if w += math.Floor(rng.ExpFloat64() / rate); w >= float64(d.n) {
+			return
+		}
+		report(int32(w), factor.Pick(rng, others))
+	}
+}

@@ -1,0 +1,130 @@
+package pudengine
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/solve"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/tuple"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// Tuple is what a row is in one world.
+type Tuple struct {
+	// Values has a value for each of the row's uncertain columns, as listed by
+	// Posterior.Columns. It is empty under subset repair.
+	Values []relation.Value
+	// Dropped says that the row is not in the world.
+	Dropped bool
+}
+
+// Worlds holds intentions drawn from a Posterior. Each meets the hard constraints.
+type Worlds struct {
+	// N is the number of worlds.
+	N int
+	// Exact says that they are independent draws from the exact posterior.
+	// Otherwise some components come from Markov chains.
+	Exact bool
+
+	posterior *Posterior
+	draws     *solve.Draws
+}
+
+// DrawnRow is one row in all the worlds.
+type DrawnRow struct {
+	Row int
+	// Columns is as in RowMarginal.
+	Columns []int
+	// Versions has the MLI's version first, and then those of the other worlds.
+	Versions []Tuple
+	// Index has, for each world, the position of the row's version in Versions.
+	Index []int32
+}
+
+// Draw draws n joint worlds. The same seed gives the same worlds.
+func (p *Posterior) Draw(ctx context.Context, n int, seed uint64) (*Worlds, error) {
+	if n < 0 || n > math.MaxInt32 {
+		return nil, fmt.Errorf("cannot draw %d worlds", n)
+	}
+	draws, err := p.result.Draw(ctx, n, seed)
+	if err != nil {
+		return nil, err
+	}
+	return &Worlds{N: n, Exact: draws.Exact, posterior: p, draws: draws}, nil
+}
+
+// Rows yields, in order, each row of relation r that differs from the observed
+// one in the MLI or in some world. The slices are valid until the next is yielded.
+func (w *Worlds) Rows(r int) iter.Seq[DrawnRow] {
+	t := w.posterior.tables[r]
+	return func(yield func(DrawnRow) bool) {
+		d := rowDrawer{rowShape: rowShape{table: t}, Worlds: w, index: make([]int32, w.N)}
+		for row := range t.Len() {
+			if !d.load(row) {
+				continue
+			}
+			if d.draw(); len(d.versions) == 1 && d.observed(d.versions[0]) {
+				continue
+			}
+			if !yield(DrawnRow{Row: row, Columns: d.columns, Versions: d.versions, Index: d.index}) {
+				return
+			}
+		}
+	}
+}
+
+func (s *rowShape) tuple(alts []int32) Tuple {
+	if s.table.Presence != nil {
+		return Tuple{Dropped: len(alts) > 0 && alts[0] == choice.Drop}
+	}
+	return Tuple{Values: s.appendValues(nil, alts)}
+}
+
+func (s *rowShape) observed(t Tuple) bool {
+	return !t.Dropped && slices.EqualFunc(s.columns, t.Values, func(j int, v relation.Value) bool {
+		return s.table.Columns[j].Cells[s.row] == v
+	})
+}
+
+type rowDrawer struct {
+	rowShape
+	*Worlds
+	versions   []Tuple
+	index      []int32
+	deviations []solve.Deviation
+}
+
+// draw starts with the MLI's version in every world, and applies the deviations
+// of one variable after another.
+func (d *rowDrawer) draw() {
+	alts, seen := make([]int32, len(d.vars)), tuple.NewSet(len(d.vars))
+	for k, v := range d.vars {
+		alts[k] = d.posterior.result.Best[v]
+	}
+	seen.Add(alts)
+	clear(d.index)
+	for k, v := range d.vars {
+		d.deviations = d.draws.Deviations(v, d.deviations[:0])
+		for _, deviation := range d.deviations {
+			copy(alts, seen.At(int(d.index[deviation.World])))
+			alts[k] = deviation.Alt
+			d.index[deviation.World] = seen.Add(alts)
+		}
+	}
+	d.versions = append(d.versions[:0], d.tuple(seen.At(0)))
+	if seen.Len() == 1 {
+		return
+	}
+	// Some assignments were only steps on the way, and are in no world.
+	position := make([]int32, seen.Len())
+	for w, id := range d.index {
+		if id != 0 && position[id] == 0 {
+			position[id], d.versions = int32(len(d.versions)), append(d.versions, d.tuple(seen.At(int(id))))
+		}
+		d.index[w] = position[id]
+	}
+}
