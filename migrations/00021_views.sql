@@ -187,6 +187,9 @@ BEGIN
         UNION ALL
         SELECT format('TABLE pud_store.%s_%s', part, p.id) FROM unnest('{rows,versions,candidates,repairs}'::text[]) AS part
         UNION ALL
+        SELECT format('STATISTICS pud_store.%I', s.stxname) FROM pg_statistic_ext s
+        WHERE s.stxrelid = format('pud_store.rows_%s', p.id)::regclass
+        UNION ALL
         SELECT format('FUNCTION pud_store.source_%s()', p.id)
         UNION ALL
         SELECT 'VIEW ' || v.object FROM pud.published_views v WHERE v.relation = p.relation

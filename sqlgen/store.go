@@ -42,8 +42,8 @@ type Part string
 // The parts of a store, with their columns in the order that Copy takes them.
 const (
 	// Rows has pud_id and pud_changed (the MLI changes or drops the row); with no
-	// key, pud_first, pud_rank and pud_occurrence; the observed
-	// values; and the edits that give the MLI.
+	// key, pud_first, pud_rank, pud_occurrence and pud_any_changed, which speak of
+	// a set of identical rows; the observed values; and the edits that give the MLI.
 	Rows Part = "rows"
 	// Versions has pud_id, pud_version, pud_probability, pud_most_likely and edits.
 	Versions Part = "versions"
@@ -78,7 +78,7 @@ func (r Result) columns(part Part) []string {
 		columns := []string{id, "pud_changed boolean NOT NULL"}
 		if len(r.Key) == 0 {
 			columns = append(columns, "pud_first integer NOT NULL",
-				"pud_rank integer NOT NULL", "pud_occurrence integer NOT NULL")
+				"pud_rank integer NOT NULL", "pud_occurrence integer NOT NULL", "pud_any_changed boolean NOT NULL")
 		}
 		observed := each(r.Columns, func(i int, c ResultColumn) string {
 			return collated(observedColumn(i)+" "+c.BaseType, c.Collation)
@@ -112,6 +112,7 @@ func (r Result) editColumns() []string {
 // with the rights of whoever reads the view, and its body is a string, so it
 // does not stand in the way of ALTER TABLE or DROP TABLE.
 func (r Result) CreateStore() string {
+	planned := []string{"pud_id", "pud_changed", "pud_first", "pud_rank", "pud_any_changed", "pud_probability"}
 	var b strings.Builder
 	for _, part := range Parts() {
 		columns := r.columns(part)
@@ -124,7 +125,7 @@ func (r Result) CreateStore() string {
 			b.WriteString(",\n  REPLICA IDENTITY FULL")
 		}
 		for _, column := range columns {
-			if name, _, _ := strings.Cut(column, " "); !slices.Contains([]string{"pud_id", "pud_changed", "pud_first", "pud_rank", "pud_probability"}, name) {
+			if name, _, _ := strings.Cut(column, " "); !slices.Contains(planned, name) {
 				fmt.Fprintf(&b, ",\n  ALTER %s SET STATISTICS 0", name)
 			}
 		}
@@ -149,6 +150,11 @@ func (r Result) IndexStore() string {
 	if len(r.Key) > 0 {
 		key := each(r.Key, func(_, c int) string { return observedColumn(c) })
 		fmt.Fprintf(&b, "CREATE UNIQUE INDEX ON %s (%s);\n", r.Table(Rows), strings.Join(key, ", "))
+	} else {
+		fmt.Fprintf(&b, "CREATE UNIQUE INDEX ON %s (pud_first, pud_rank);\n", r.Table(Rows))
+		// Otherwise the planner expects each row to match one in 200 of the others.
+		observed := each(r.Columns, func(c int, _ ResultColumn) string { return observedColumn(c) })
+		fmt.Fprintf(&b, "CREATE STATISTICS %s_hash ON (%s) FROM %[1]s;\n", r.Table(Rows), r.hash(observed))
 	}
 	for _, part := range []Part{Versions, Candidates, Repairs} {
 		fmt.Fprintf(&b, "CREATE INDEX ON %s (pud_id);\n", r.Table(part))

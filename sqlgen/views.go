@@ -40,7 +40,8 @@ func (r Result) mli() string {
 		if r.Subset {
 			kept = []string{"r.pud_changed IS NOT TRUE"}
 		}
-		return r.untouched(nil, "r.pud_rank = 1") + "\nUNION ALL\n" + r.query(r.values("r"), r.touched(), kept...)
+		return r.untouched(nil, "r.pud_rank = 1", "r.pud_any_changed") + "\nUNION ALL\n" +
+			r.query(r.values("r"), r.copies("f.pud_rank = 1 AND f.pud_any_changed"), kept...)
 	}
 	if r.Subset {
 		return r.untouched(nil, "r.pud_changed")
@@ -88,20 +89,25 @@ func (r Result) untouched(first []string, conditions ...string) string {
 		fmt.Sprintf("NOT EXISTS (\n    SELECT FROM %s AS r\n    WHERE %s)", r.Table(Rows), stored))
 }
 
-// touched joins each source row s that has a stored row to that row, r. With no
-// key, identical rows are paired off by rank, and r is NULL for a copy that was
-// added since the run.
+// touched joins each source row s that has a stored row to that row, r.
 func (r Result) touched() string {
 	if len(r.Key) > 0 {
 		return fmt.Sprintf("%s\n  JOIN %s AS r ON %s", r.source(), r.Table(Rows), r.match("r"))
 	}
+	return r.copies("f.pud_rank = 1")
+}
+
+// copies is touched for a table with no key, over the sets of identical rows
+// whose first, f, meets a condition. The rows of a set are paired off by rank,
+// and r is NULL for a copy that was added since the run.
+func (r Result) copies(condition string) string {
 	return fmt.Sprintf(`(
     SELECT s.*, f.pud_first, row_number() OVER (PARTITION BY f.pud_first) AS pud_rank
     FROM %[1]s
-    JOIN %[2]s AS f ON f.pud_rank = 1
+    JOIN %[2]s AS f ON %[4]s
       AND %[3]s
   ) AS s
-  LEFT JOIN %[2]s AS r ON r.pud_first = s.pud_first AND r.pud_rank = s.pud_rank`, r.source(), r.Table(Rows), r.match("f"))
+  LEFT JOIN %[2]s AS r ON r.pud_first = s.pud_first AND r.pud_rank = s.pud_rank`, r.source(), r.Table(Rows), r.match("f"), condition)
 }
 
 func (r Result) source() string {

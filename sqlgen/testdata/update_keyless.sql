@@ -4,6 +4,7 @@ CREATE TABLE pud_store.rows_7 (
   pud_first integer NOT NULL,
   pud_rank integer NOT NULL,
   pud_occurrence integer NOT NULL,
+  pud_any_changed boolean NOT NULL,
   observed_1 integer,
   observed_2 character(9) COLLATE pg_catalog."C",
   observed_3 text,
@@ -67,6 +68,8 @@ GRANT EXECUTE ON FUNCTION pud_store.source_7() TO PUBLIC;
 
 
 ALTER TABLE pud_store.rows_7 ADD PRIMARY KEY (pud_id);
+CREATE UNIQUE INDEX ON pud_store.rows_7 (pud_first, pud_rank);
+CREATE STATISTICS pud_store.rows_7_hash ON (hash_record_extended(ROW(observed_1, observed_2::text, observed_3::text), 0)) FROM pud_store.rows_7;
 CREATE INDEX ON pud_store.versions_7 (pud_id);
 CREATE INDEX ON pud_store.candidates_7 (pud_id);
 CREATE INDEX ON pud_store.repairs_7 (pud_id);
@@ -82,6 +85,7 @@ WHERE pud.check_reader(7)
   AND NOT EXISTS (
     SELECT FROM pud_store.rows_7 AS r
     WHERE r.pud_rank = 1
+      AND r.pud_any_changed
       AND hash_record_extended(ROW(s."id", CAST(s."the ""city""" AS character(9))::text, s."price"::text), 0)
         = hash_record_extended(ROW(r.observed_1, r.observed_2::text, r.observed_3::text), 0)
       AND record_image_eq(
@@ -95,7 +99,7 @@ SELECT
 FROM (
     SELECT s.*, f.pud_first, row_number() OVER (PARTITION BY f.pud_first) AS pud_rank
     FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
-    JOIN pud_store.rows_7 AS f ON f.pud_rank = 1
+    JOIN pud_store.rows_7 AS f ON f.pud_rank = 1 AND f.pud_any_changed
       AND hash_record_extended(ROW(s."id", CAST(s."the ""city""" AS character(9))::text, s."price"::text), 0)
         = hash_record_extended(ROW(f.observed_1, f.observed_2::text, f.observed_3::text), 0)
       AND record_image_eq(

@@ -89,6 +89,7 @@ func (e *encoder) keylessRows(w *copyWriter) {
 			w.int(first)
 			w.int(rank + 1)
 			w.int(o.row - first + 1)
+			w.bool(copies[len(copies)-1].changed)
 			if !e.endStoredRow(w, o) {
 				return
 			}
