@@ -80,7 +80,7 @@ func TestKnowledgeReachesTheAutomaticModel(t *testing.T) {
 		INSERT INTO t SELECT i, 1000 + z, (ARRAY['Boston', 'Austin', 'Denver', 'Tacoma'])[z], (ARRAY['MA', 'TX', 'CO', 'WA'])[z],
 			(ARRAY['small', 'large'])[1 + i % 3 % 2], i % 7 + 0.5, i % 5, 5 + i % 3
 		FROM generate_series(1, 120) i, CAST(1 + i % 4 AS int) z;
-		UPDATE t SET city = 'Bostn' WHERE id IN (4, 8, 12);
+		UPDATE t SET city = (ARRAY['Bosotn', 'Bostn', 'Boton'])[id / 4] WHERE id IN (4, 8, 12);
 		UPDATE t SET state = 'XX' WHERE id = 1;
 		UPDATE t SET size = 'larg' WHERE id = 16;
 		UPDATE t SET price = '$2.50' WHERE id = 2;
