@@ -18,6 +18,8 @@ import (
 type autoState struct {
 	Reading *reading.Params `json:"reading"`
 	Core    *auto.Params    `json:"core"`
+	// Features has the learned weights of the declared features.
+	Features map[string]featureWeight `json:"features"`
 }
 
 // autoFit is the automatic model of one table. It has two stages: the first
@@ -39,6 +41,10 @@ type autoFit struct {
 	weights map[int]float64
 	learned []Parameter
 	notes   []string
+
+	features []autoFeature
+	// objections has the cells at which the features need more candidates.
+	objections []choice.Opening
 }
 
 func (a *Auto) fit(ctx context.Context, p *PUD, r int, _ Options) (fitted, error) {
@@ -59,7 +65,8 @@ func (a *Auto) describe(p *PUD, r int) []string {
 			lines = append(lines, fmt.Sprintf("type of column %s %v", c.Name, *s.Type))
 		}
 	}
-	return lines
+	t := p.Relations[r].Table
+	return slices.Concat(lines, describeFeatures("feature", t, a.Features), describeFeatures("noise feature", t, a.NoiseFeatures))
 }
 
 // learn has no use for the lesson's sample: the core draws its own, which keeps
@@ -100,7 +107,7 @@ func (a *Auto) build(ctx context.Context, p *PUD, r int, labels []Label, state a
 	}
 	f.state.Core = f.core.Params
 	f.report()
-	return f, nil
+	return f, f.weighFeatures(ctx)
 }
 
 func (f *autoFit) check(labels []Label) error {
@@ -133,11 +140,11 @@ func (f *autoFit) weigh(c int) (float64, bool) {
 }
 
 func (f *autoFit) choices(ctx context.Context, open []choice.Opening) ([]choice.Choice, error) {
-	choices, err := f.core.Choices(ctx, open)
+	choices, err := f.core.Choices(ctx, f.openFor(open))
 	if err != nil {
 		return nil, err
 	}
-	return f.withReadings(choices), nil
+	return f.withFeatures(ctx, f.withReadings(choices))
 }
 
 func (f *autoFit) report() {

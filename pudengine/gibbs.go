@@ -121,11 +121,11 @@ func (g *Gibbs) validate(t *relation.Table) error {
 			problems = append(problems, fmt.Errorf("there is no row %d with a column %d to label", l.Row, l.Column))
 		}
 	}
-	return errors.Join(append(problems, validateGibbsFeatures(t, g.Features, 1), validateGibbsFeatures(t, g.NoiseFeatures, 2))...)
+	return errors.Join(append(problems, validateFeatures(t, g.Features, 1), validateFeatures(t, g.NoiseFeatures, 2))...)
 }
 
-// validateGibbsFeatures checks features that may read the given number of rows.
-func validateGibbsFeatures(t *relation.Table, features []Feature, rows int) error {
+// validateFeatures checks features that may read the given number of rows.
+func validateFeatures(t *relation.Table, features []Feature, rows int) error {
 	outside := func(in relation.Input) bool {
 		return in.Row < 0 || in.Row >= rows || in.Column < 0 || in.Column >= len(t.Columns)
 	}

@@ -178,4 +178,3 @@ func (p *problem) solve(ctx context.Context, held []int) (fit, error) {
 	f.optimum, err = f.minimise(ctx, nil, tight)
 	return f, err
 }
-

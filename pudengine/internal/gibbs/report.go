@@ -40,13 +40,8 @@ func (p *problem) report(ctx context.Context, f fit, held []int) (*Estimate, err
 		adrift = f.adrift(hessian)
 		covariance := p.covariance(ctx, f, hessian)
 		e.NoiseRateError = deviation(covariance, rateGradient)
-		for _, t := range p.unknown(Feature, NoiseFeature, Check, Link) {
-			if !slices.Contains(slices.Concat(f.constant, f.redundant, held), t) {
-				unit := make([]float64, len(p.Terms))
-				unit[t] = 1
-				e.StdErrors[t] = deviation(covariance, f.pull(unit))
-			}
-		}
+		free := slices.DeleteFunc(p.unknown(Feature, NoiseFeature, Check, Link), func(t int) bool { return slices.Contains(held, t) })
+		f.fillErrors(e.StdErrors, free, covariance)
 	}
 	e.Warnings = p.warnings(f, e, held, adrift)
 	if p.plan.sampled { // Errors that take one draw for the truth are only lower bounds.
@@ -128,13 +123,7 @@ func (b basis) adrift(hessian *mat.SymDense) []int {
 // covariance returns that of the coordinates: the inverse information H⁻¹, or
 // for a pseudo-likelihood the sandwich H⁻¹·J·H⁻¹, where J is the score's variance.
 func (p *problem) covariance(ctx context.Context, f fit, hessian *mat.SymDense) *mat.Dense {
-	n := len(f.axes)
-	inverse := mat.NewDense(n, n, nil)
-	values, vectors := eigen(hessian)
-	for k, v := range vectors {
-		column := mat.NewVecDense(n, v)
-		inverse.RankOne(inverse, 1/(max(values[k], 0)+priorPrecision), column, column)
-	}
+	inverse := invert(hessian)
 	if len(p.plan.conditional) == 0 || p.plan.sampled {
 		return inverse
 	}
@@ -162,6 +151,29 @@ func (p *problem) excessVariance(ctx context.Context, f fit) *mat.SymDense {
 		excess.AddSym(excess, info)
 	}
 	return excess
+}
+
+// invert returns (information + prior)⁻¹.
+func invert(information *mat.SymDense) *mat.Dense {
+	n := information.SymmetricDim()
+	inverse := mat.NewDense(n, n, nil)
+	values, vectors := eigen(information)
+	for k, v := range vectors {
+		column := mat.NewVecDense(n, v)
+		inverse.RankOne(inverse, 1/(max(values[k], 0)+priorPrecision), column, column)
+	}
+	return inverse
+}
+
+// fillErrors writes the standard errors of those of some terms that the data determine.
+func (b basis) fillErrors(stdErrors []float64, terms []int, covariance *mat.Dense) {
+	for _, t := range terms {
+		if !slices.Contains(b.constant, t) && !slices.Contains(b.redundant, t) {
+			unit := make([]float64, len(stdErrors))
+			unit[t] = 1
+			stdErrors[t] = deviation(covariance, b.pull(unit))
+		}
+	}
 }
 
 // deviation returns the standard deviation of a function with the given gradient.

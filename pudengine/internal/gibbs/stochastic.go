@@ -65,10 +65,7 @@ func (s search) stream(ctx context.Context) (optimum, error) {
 
 // newtonStep returns (info + prior)⁻¹·gradient.
 func newtonStep(info *mat.SymDense, gradient []float64) []float64 {
-	step := make([]float64, len(gradient))
-	values, vectors := eigen(info)
-	for k, v := range vectors {
-		floats.AddScaled(step, floats.Dot(v, gradient)/(max(values[k], 0)+priorPrecision), v)
-	}
-	return step
+	var step mat.VecDense
+	step.MulVec(invert(info), mat.NewVecDense(len(gradient), gradient))
+	return step.RawVector().Data
 }
