@@ -21,7 +21,18 @@ type floor struct {
 }
 
 var floors = []floor{
-	{set: "hospital", f1: 0.90},
+	{set: "hospital", f1: 0.95},
+	{set: "hospital", given: bench.Case{NoRules: true}, f1: 0.92, calibrationError: 0.05},
+	{set: "rents", f1: 0.75, calibrationError: 0.05},
+	{set: "beers", given: bench.Case{SQL: []string{"types.sql"}}, f1: 0.97, calibrationError: 0.05},
+	{set: "beers", given: bench.Case{Labels: 20}, f1: 0.92, calibrationError: 0.05},
+
+	{set: "facilities", given: bench.Case{Undamaged: true}, changesPer10000: 5},
+	{set: "flights", given: bench.Case{Undamaged: true}, changesPer10000: 5},
+	{set: "flights", given: bench.Case{Undamaged: true, NoRules: true}, changesPer10000: 5},
+
+	{set: "facilities", given: bench.Case{Duplicates: 500}, originalsKept: 0.85, calibrationError: 0.05},
+	{set: "rents", given: bench.Case{Duplicates: 500}, originalsKept: 0.85, calibrationError: 0.05},
 }
 
 func TestFloors(t *testing.T) {
