@@ -57,6 +57,8 @@ CREATE TABLE pud.columns (
     PRIMARY KEY (relation, column_name) DEFERRABLE
 );
 COMMENT ON TABLE pud.columns IS 'What is known of single columns. See pud.set_column.';
+-- A deferrable key, which lets two columns exchange names, is no replica identity.
+ALTER TABLE pud.columns REPLICA IDENTITY FULL;
 
 CREATE TABLE pud.layouts (
     relation regclass PRIMARY KEY,

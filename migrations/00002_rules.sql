@@ -69,6 +69,10 @@ COMMENT ON TABLE pud.queries IS 'The queries whose answers are published. See pu
 COMMENT ON COLUMN pud.queries.body IS 'The query with every name qualified.';
 COMMENT ON COLUMN pud.queries.reads IS 'The relations that it reads, through views too.';
 
+-- Their keys are deferrable, and so no replica identity.
+ALTER TABLE pud.labels REPLICA IDENTITY FULL;
+ALTER TABLE pud.row_labels REPLICA IDENTITY FULL;
+
 ALTER TABLE pud.labels ENABLE ROW LEVEL SECURITY;
 ALTER TABLE pud.row_labels ENABLE ROW LEVEL SECURITY;
 CREATE POLICY readers ON pud.labels USING (relation IN (SELECT r.relation FROM pud.relations r WHERE pud.may_read(r.relation)));

@@ -48,6 +48,8 @@ func TestDefaultNames(t *testing.T) {
 
 func TestEverythingCanBeRemovedTwice(t *testing.T) {
 	db := migrated(t, tables, rules)
+	// Under a publication, deleting needs a replica identity.
+	db.Super().Exec(`CREATE PUBLICATION everything FOR ALL TABLES`)
 	for range 2 {
 		db.Exec(`SELECT pud.drop_constraint(family) FROM pud.constraints;
 			SELECT pud.drop_constraint('named'), pud.reset_column('t', 'abv'), pud.drop_feature('t', 'long'), pud.drop_noise_feature('t', 'same'),
