@@ -87,8 +87,6 @@ func (m *Duplicates) restore(ctx context.Context, p *PUD, r int, encoded []byte,
 	return &fittedDuplicates{s, state, model, model.Judge(state.Params)}, nil
 }
 
-func (f *fittedDuplicates) keeps() {}
-
 func (f *fittedDuplicates) choices(context.Context, []choice.Opening) ([]choice.Choice, error) {
 	var plausibility []float64
 	if f.exposed || f.Doomed != nil {

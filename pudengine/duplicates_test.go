@@ -15,11 +15,11 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
-func tableOfSheet(t testing.TB, s *sheet.Table) *relation.Table {
-	t.Helper()
+func tableOfSheet(tb testing.TB, s *sheet.Table) *relation.Table {
+	tb.Helper()
 	table, err := relation.FromStrings("t", s.Columns, s.Rows)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return table
 }

@@ -56,11 +56,12 @@ func (r Rule) mirrors(other Rule) bool {
 }
 
 // outdone says whether a composite FD is a stand-in for a simpler one, which has
-// the same dependent and half as much support again.
+// the same dependent, and holds better or has half as much support again.
 func outdone(fd Rule, all []Rule) bool {
 	return slices.ContainsFunc(all, func(other Rule) bool {
-		return other.Dependent == fd.Dependent && len(other.Columns) < len(fd.Columns) && 2*other.Support >= 3*fd.Support &&
-			other.dissent <= impliedSlack*fd.dissent+minorDissent
+		return other.Dependent == fd.Dependent && len(other.Columns) < len(fd.Columns) &&
+			(impliedSlack*other.dissent+minorDissent < fd.dissent ||
+				2*other.Support >= 3*fd.Support && other.dissent <= impliedSlack*fd.dissent+minorDissent)
 	})
 }
 

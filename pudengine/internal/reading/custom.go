@@ -130,10 +130,10 @@ func isQuantity(text string) bool {
 
 // respeller returns a function that gives a text in the usual case, or "".
 func respeller(c *census, usual letterCase) func(string) string {
-	switch usual {
-	case lowerCase:
+	if usual == lowerCase {
 		return strings.ToLower
-	case upperCase:
+	}
+	if usual == upperCase {
 		return strings.ToUpper
 	}
 	commonest := sync.OnceValue(func() map[string]relation.Value {

@@ -127,5 +127,6 @@ func redecode(text string) (string, bool) {
 		bytes = append(bytes, b)
 	}
 	// A character that was already lost is not brought back by decoding.
-	return string(bytes), !strings.ContainsRune(string(bytes), utf8.RuneError)
+	read := string(bytes)
+	return read, !strings.ContainsRune(read, utf8.RuneError)
 }

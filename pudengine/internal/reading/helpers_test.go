@@ -14,11 +14,11 @@ import (
 // nullText is how the tests write a read value that is NULL.
 const nullText = "<NULL>"
 
-func tableOf(t testing.TB, s *sheet.Table) *relation.Table {
-	t.Helper()
+func tableOf(tb testing.TB, s *sheet.Table) *relation.Table {
+	tb.Helper()
 	table, err := relation.FromStrings("t", s.Columns, s.Rows)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return table
 }
@@ -36,15 +36,15 @@ func numbered(format string, first, n int) []string {
 func repeated(n int, texts ...string) []string { return slices.Repeat(texts, n) }
 
 // read passes the parameters through JSON on the way, as a saved model does.
-func read(t testing.TB, table *relation.Table, spec Spec) *Result {
-	t.Helper()
+func read(tb testing.TB, table *relation.Table, spec Spec) *Result {
+	tb.Helper()
 	encoded, err := json.Marshal(Learn(table, spec))
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	var p Params
 	if err := json.Unmarshal(encoded, &p); err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return p.Apply(table)
 }
@@ -58,8 +58,8 @@ type outcome struct {
 
 // readAmong reads text in a column that also holds the others, and a labelled
 // row for each pair of observed and true text.
-func readAmong(t testing.TB, spec ColumnSpec, text string, others []string, labels ...[2]string) outcome {
-	t.Helper()
+func readAmong(tb testing.TB, spec ColumnSpec, text string, others []string, labels ...[2]string) outcome {
+	tb.Helper()
 	c := relation.NewColumn("c", relation.Text)
 	for _, s := range append([]string{text}, others...) {
 		c.Cells = append(c.Cells, c.Intern(s))
@@ -72,7 +72,7 @@ func readAmong(t testing.TB, spec ColumnSpec, text string, others []string, labe
 		spec.Labels = append(spec.Labels, Label{len(c.Cells), truth})
 		c.Cells = append(c.Cells, c.Intern(l[0]))
 	}
-	column := read(t, &relation.Table{Columns: []*relation.Column{c}}, Spec{[]ColumnSpec{spec}}).Columns[0]
+	column := read(tb, &relation.Table{Columns: []*relation.Column{c}}, Spec{[]ColumnSpec{spec}}).Columns[0]
 	r := column.Reading(c.Cells[0])
 	if r == nil {
 		return outcome{text, 1, true}
@@ -83,7 +83,7 @@ func readAmong(t testing.TB, spec ColumnSpec, text string, others []string, labe
 	}
 	best := r.Options[0]
 	if !(math.Abs(sum-1) < 1e-9) || r.Reason == "" || column.Cells[0] != best.Value {
-		t.Fatalf("%q has the reading %+v, and the read value %d", text, r, column.Cells[0])
+		tb.Fatalf("%q has the reading %+v, and the read value %d", text, r, column.Cells[0])
 	}
 	return outcome{when(best.Value == relation.Null, nullText, c.Text(best.Value)), best.Probability, best.Same}
 }

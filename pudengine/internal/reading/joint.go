@@ -42,7 +42,7 @@ type pairReader struct {
 	read   func(x, y relation.Value) (texts [2]string, probability float64)
 }
 
-func (p *Params) joints(t *relation.Table, counted []*census) []Joint {
+func (p *Params) joints(t *relation.Table, counted []*census, read []*Column) []Joint {
 	var noises []pairNoise
 	for _, m := range p.Moves {
 		noises = append(noises, m)
@@ -59,12 +59,24 @@ func (p *Params) joints(t *relation.Table, counted []*census) []Joint {
 		}
 		for _, c := range at {
 			if taken[c] == nil {
-				taken[c] = make([]bool, t.Len())
+				taken[c] = read[c].placeholders(t.Columns[c])
 			}
 		}
 		joints = append(joints, n.reader(counted[at[0]], counted[at[1]]).scan(t, at, taken)...)
 	}
 	return joints
+}
+
+// placeholders marks the rows that hold one. It looks out of place in any column,
+// so it is no sign of a swap.
+func (c *Column) placeholders(observed *relation.Column) []bool {
+	marked := make([]bool, len(observed.Cells))
+	for _, rows := range c.placeholderRows(observed) {
+		for _, row := range rows {
+			marked[row] = true
+		}
+	}
+	return marked
 }
 
 // scan groups the rows that r reads by their observed pair, and marks their

@@ -114,7 +114,7 @@ func (p *Params) Apply(t *relation.Table) *Result {
 	}
 	wg.Wait()
 	res.keepRecorded(t, counted)
-	res.Joints = p.joints(t, counted)
+	res.Joints = p.joints(t, counted, res.Columns)
 	res.fill(t)
 	res.Rates = res.rates(counted)
 	return res

@@ -81,7 +81,7 @@ func FuzzLabel(f *testing.F) {
 	f.Add("1/2/03", "2003-02-01", "9/9/99 1:00")
 	f.Add("1234567", "123–4567", "&#0; \\u0000 Ã©")
 	f.Fuzz(func(t *testing.T, observed, truth, text string) {
-		if !storable(observed + truth + text) {
+		if !storable(observed) || !storable(truth) || !storable(text) {
 			return
 		}
 		label := [2]string{observed, truth}

@@ -3,12 +3,12 @@ package reading
 import (
 	"math"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"strconv"
 	"testing"
 
 	generate "github.com/pud-fdw/pud-fdw/internal/example"
-	"github.com/pud-fdw/pud-fdw/internal/pgtest"
 	"github.com/pud-fdw/pud-fdw/internal/score"
 	"github.com/pud-fdw/pud-fdw/internal/sheet"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -115,7 +115,11 @@ func TestCleanTablesStay(t *testing.T) {
 func TestCleanBenchmarksStay(t *testing.T) {
 	paths, _ := filepath.Glob("../../../../shared/benchmarks/*/clean.csv")
 	if len(paths) == 0 {
-		pgtest.Missing(t, "there are no benchmarks in ../shared")
+		end := t.Skip
+		if os.Getenv("CI") == "true" {
+			end = t.Fatal
+		}
+		end("there are no benchmarks in ../shared")
 	}
 	for _, path := range paths {
 		clean, err := sheet.Read(path)
