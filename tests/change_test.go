@@ -71,3 +71,14 @@ func TestObjectsOfOthersAreNeverReplaced(t *testing.T) {
 	db.Exec(`SELECT pud.unregister('shops')`)
 	db.Want(`TABLE clean.shops_repairs`, "mine")
 }
+
+func TestUninstallTakesTheResultsUnlessUsersDependOnThem(t *testing.T) {
+	t.Parallel()
+	db := cleanShops(t)
+	db.Exec(`CREATE VIEW mine AS TABLE clean.shops_repairs`)
+	wantText(t, db.pudFails(1, "uninstall"), "mine")
+	db.wantShopsRepaired()
+	db.Exec(`DROP VIEW mine`)
+	db.pud("uninstall")
+	db.Want(`SELECT nspname FROM pg_namespace WHERE nspname IN ('pud', 'pud_store', 'clean')`)
+}

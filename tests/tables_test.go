@@ -215,4 +215,8 @@ func TestDeclaredTypesNeverMakeAViewFail(t *testing.T) {
 		db.Want(`SELECT abv, n, day, ok FROM `+view+` WHERE id > 30 ORDER BY id`,
 			"NULL|NULL|NULL|NULL", "NULL|NULL|NULL|NULL", "0.010|7|2020-02-29|t")
 	}
+
+	db.Exec(`INSERT INTO beers (id, day) SELECT y * 10000 + m * 100 + d, concat_ws('-', y, to_char(m, 'FM00'), to_char(d, 'FM00'))
+		FROM generate_series(2020, 2021) y, generate_series(0, 13) m, generate_series(0, 32) d`)
+	db.Want(`SELECT count(day) FROM clean.beers WHERE id > 100`, "731")
 }

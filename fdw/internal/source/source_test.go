@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
@@ -20,12 +21,18 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// load reads a table with its primary key, in a session of its own.
-func load(t *testing.T, pg *pgtest.DB, name string) (*source.Table, db.Reader) {
+// describe looks at a table in a session of its own.
+func describe(t *testing.T, pg *pgtest.DB, name string) (*source.Table, db.Reader) {
 	t.Helper()
 	oid := must(strconv.ParseUint(pg.Value(`SELECT $1::regclass::oid`, name), 10, 32))
 	snapshot := must(db.Begin(t.Context(), pg.Session().Conn))
-	table := must(source.Describe(t.Context(), snapshot, uint32(oid)))
+	return must(source.Describe(t.Context(), snapshot, uint32(oid))), snapshot
+}
+
+// load reads a table with its primary key.
+func load(t *testing.T, pg *pgtest.DB, name string) (*source.Table, db.Reader) {
+	t.Helper()
+	table, snapshot := describe(t, pg, name)
 	if err := table.Load(t.Context(), snapshot, table.PrimaryKey); err != nil {
 		t.Fatal(err)
 	}
@@ -105,6 +112,15 @@ func TestFind(t *testing.T) {
 	want(t, must(keyless.Find(t.Context(), r, []string{`{"ok": true, "v": "x"}`, `{"ok": true, "v": null}`})), []int{1, 0})
 	first, end := keyless.Copies(2)
 	want(t, []int{first, end}, []int{1, 3})
+}
+
+func TestAValuePastTheLimitIsRefused(t *testing.T) {
+	pg := pgtest.New(t)
+	pg.Exec(`CREATE VIEW v AS SELECT repeat(repeat('x', 1024), 65536) || 'x' AS huge`)
+	table, r := describe(t, pg, "v")
+	if err := table.Load(t.Context(), r, nil); err == nil || !strings.Contains(err.Error(), `column "huge" holds a value of 67108865 bytes`) {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestASnapshotIsFixedReadOnlyAndOutlivesErrors(t *testing.T) {
