@@ -12,6 +12,7 @@ RETURN CASE WHEN octet_length(table_name || suffix) <= 63 THEN table_name || suf
          concat(left(table_name, kept), '_', left(encode(sha256(convert_to(table_name, 'UTF8')), 'hex'), 8), suffix) AS shortened
     WHERE octet_length(shortened) <= 63 ORDER BY kept DESC LIMIT 1) END;
 COMMENT ON FUNCTION pud.result_name IS 'The name of one of a table''s views, such as that with the suffix _repairs.';
+GRANT EXECUTE ON FUNCTION pud.result_name TO PUBLIC;
 
 -- +goose StatementBegin
 CREATE FUNCTION pud.provide_schema(schema_name text) RETURNS void
