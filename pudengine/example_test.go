@@ -103,3 +103,31 @@ func ExampleDenial() {
 	// drop row 2 (0.862). Keeping the row would violate progressive.
 	// [{Constraint:progressive Observed:2 MLI:0}]
 }
+
+// Two identifiers each intend one of two codes, which must differ. Then every
+// code is observed as "x".
+func ExampleProcess_Draw() {
+	code := relation.NewColumn("code", relation.Text)
+	tuple := func(text string) pudengine.Outcome {
+		return pudengine.Outcome{Values: []relation.Value{code.Intern(text)}, Weight: 1}
+	}
+	process := pudengine.Process{
+		Relations: []pudengine.Generator{{
+			Schema: &relation.Table{Name: "codes", Columns: []*relation.Column{code}},
+			K:      [][]pudengine.Outcome{{tuple("a"), tuple("b")}, {tuple("a")}},
+			Kappa:  func(int, []relation.Value) []pudengine.Outcome { return []pudengine.Outcome{tuple("x")} },
+		}},
+		Constraints: []pudengine.Constraint{{Name: "code", Weight: pudengine.Hard, Rule: pudengine.Key{Columns: []int{0}}}},
+	}
+	pairs, err := process.Draw(context.Background(), 1, 42)
+	if err != nil {
+		log.Fatal(err)
+	}
+	intended, observed := pairs[0].Intended[0].Table.Columns[0], pairs[0].Observed[0].Table.Columns[0]
+	for row := range intended.Cells {
+		fmt.Println(code.Text(intended.Cells[row]), "is observed as", code.Text(observed.Cells[row]))
+	}
+	// Output:
+	// b is observed as x
+	// a is observed as x
+}

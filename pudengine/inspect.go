@@ -70,9 +70,10 @@ type inspection struct {
 	everything bool
 
 	violations int64
-	// wrong estimates how many rows must change for the constraint to hold.
-	wrong int
-	found []openings
+	// wrong estimates how many rows must change for the constraint to hold, among
+	// the subject rows to which it applies.
+	wrong, subject int
+	found          []openings
 }
 
 func (in *inspection) visit(ctx context.Context, rule Rule, visit func(rows []int32)) error {
@@ -111,6 +112,9 @@ func (in *inspection) intern(r, column int, text string) relation.Value {
 // inspect looks at constraint c in a world.
 func (s *solver) inspect(ctx context.Context, c int, world []*ground.Table, everything bool) (*inspection, error) {
 	in := &inspection{solver: s, tables: world, everything: everything, found: make([]openings, len(world))}
+	for _, r := range s.Constraints[c].Rule.relations() {
+		in.subject = max(in.subject, world[r].Len())
+	}
 	if err := s.Constraints[c].Rule.inspect(ctx, in); err != nil {
 		return nil, s.Constraints[c].wrap(err)
 	}

@@ -1,6 +1,7 @@
 package pudengine
 
 import (
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/solve"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -27,6 +28,8 @@ type Posterior struct {
 	pud    *PUD
 	models []fitted
 	tables []*ground.Table
+	// prior has the variables with the models' weights, and no factors.
+	prior  *factor.Graph
 	result *solve.Result
 	// causes has, for each variable, the constraint that moved it from its
 	// favourite alternative, or -1.

@@ -58,7 +58,12 @@ func (r Reference) inspect(ctx context.Context, in *inspection) error {
 	if err := in.visit(ctx, r, func(rows []int32) { dangling = append(dangling, rows[0]) }); err != nil {
 		return err
 	}
-	in.wrong += len(dangling)
+	in.wrong, in.subject = len(dangling), 0
+	for _, v := range in.tables[r.Relation].Columns[r.Columns[0]].Cells {
+		if v != relation.Null {
+			in.subject++
+		}
+	}
 	if len(dangling) == 0 || !in.opens(r.Relation) {
 		return nil
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
@@ -42,19 +43,26 @@ func (p *Posterior) Repairs(r int) iter.Seq[Repair] {
 
 func (p *Posterior) marginals(v int32) []float64 { return p.result.Of(p.result.Marginals, v) }
 
+// favourite returns the alternative that the model alone would choose.
+func (p *Posterior) favourite(v int32) int32 { return p.prior.Favourite(v) }
+
 func (p *Posterior) reason(r int, v int32, repair Repair) string {
-	if c := p.causes[v]; c >= 0 {
-		if repair.Column == DroppedRow {
-			return "Keeping the row would violate " + p.pud.Constraints[c].Name + "."
-		}
-		return "The likeliest value once " + p.pud.Constraints[c].Name + " is taken into account."
+	cause, dropped := p.causes[v], repair.Column == DroppedRow
+	if cause >= 0 && !dropped {
+		return "The likeliest value once " + p.pud.Constraints[cause].Name + " is taken into account."
 	}
+	own := ""
 	if m, ok := p.models[r].(reasoner); ok {
-		if reason := m.reason(repair.Row, repair.Column, repair.Value); reason != "" {
-			return reason
-		}
+		own = m.reason(repair.Row, repair.Column, repair.Value)
 	}
-	if repair.Column == DroppedRow {
+	switch {
+	case cause >= 0:
+		return strings.TrimSpace("Keeping the row would violate " + p.pud.Constraints[cause].Name + ". " + own)
+	case own != "":
+		return own
+	case p.result.Best[v] != p.favourite(v):
+		return "Part of the likeliest way to meet the constraints."
+	case dropped:
 		return "The odds of keeping the row are below 1."
 	}
 	return "The candidate with the greatest weight."

@@ -78,19 +78,12 @@ func (s *solver) declaredWeight(c int) weight {
 // and if not, how much its record speaks for it.
 func (s *solver) judge(c int, in *inspection) {
 	w, constraint := &s.weights[c], s.Constraints[c]
-	rows, relations := 0, constraint.Rule.relations()
-	if _, ok := constraint.Rule.(Reference); ok {
-		relations = relations[:1]
-	}
-	for _, r := range relations {
-		rows = max(rows, in.tables[r].Len())
-	}
-	n, wrong := float64(rows), float64(in.wrong)
+	n, wrong := float64(in.subject), float64(in.wrong)
 	if wrong > n*contradictedShare+contradictionSigmas*math.Sqrt(n*contradictedShare*(1-contradictedShare)) {
 		*w = weight{value: contradictedEffect / float64(in.violations), method: "contradicted by the data"}
 		s.warnings = append(s.warnings, fmt.Sprintf(
 			"the data contradicts constraint %s: about %d of %d rows would have to change, so it was not enforced; give it a weight to enforce it",
-			constraint.Name, in.wrong, rows))
+			constraint.Name, in.wrong, in.subject))
 		return
 	}
 	// Two rows that clash are usually two violations, which share the odds.

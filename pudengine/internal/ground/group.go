@@ -80,6 +80,13 @@ func (g *grouper) value(i int32) relation.Value {
 
 func (g *grouper) groundAll(keys []int32, n int) {
 	groups := tuple.Group(keys, n)
+	if g.literals != nil {
+		shared := 0
+		for k := range n {
+			shared += min(len(groups.Of(k))/2, 1)
+		}
+		g.out.Factors = slices.Grow(g.out.Factors, shared)
+	}
 	for k := range n {
 		if members := groups.Of(k); len(members) > 1 && g.row[members[0]] != g.row[members[len(members)-1]] {
 			g.ground(members)

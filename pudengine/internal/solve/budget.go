@@ -2,9 +2,9 @@ package solve
 
 import "github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 
-// Budgets count work, in units of a few nanoseconds. Each component has an
+// Budgets count work, in units of some nanoseconds. Each component has an
 // allowance in proportion to its size, so that anything narrow is exact however
-// long it is. The wide components also divide a pool of a second or two, so that
+// long it is. The wide components also divide a pool of a few seconds, so that
 // a few get much, and thousands of them do not take hours.
 const (
 	// narrowBase covers a dozen binary variables, however they are tied.
@@ -15,10 +15,10 @@ const (
 	// eliminationCap keeps one component's circuit to a few hundred megabytes.
 	eliminationCap = 200_000_000
 
-	searchPool    = 60_000_000
+	searchPool    = 40_000_000
 	searchPerSize = 300
 
-	samplingPool    = 300_000_000
+	samplingPool    = 150_000_000
 	samplingPerSize = 1_000
 )
 

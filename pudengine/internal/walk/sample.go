@@ -24,6 +24,8 @@ const (
 	TargetError = 0.01
 	// ToleratedError is the half-width above which chains count as not converged.
 	ToleratedError = 0.05
+	// overtime multiplies the budget of chains that have not converged.
+	overtime = 3
 	// startSweeps sets the budget for a chain's own start, in passes over the graph.
 	startSweeps = 100
 )
@@ -95,7 +97,8 @@ func (m *Sampler) Estimate(ctx context.Context, budget int, counter Counter) (Es
 		for _, s := range m.chains {
 			work += s.work
 		}
-		if e.Error <= TargetError || 2*work > budget || ctx.Err() != nil {
+		spent := 2*work > budget && (e.Error <= ToleratedError || 2*work > overtime*budget)
+		if e.Error <= TargetError || spent || ctx.Err() != nil {
 			return e, ctx.Err()
 		}
 	}
