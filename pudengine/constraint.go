@@ -16,7 +16,7 @@ type Constraint struct {
 	Rule   Rule
 }
 
-// Learned, as a weight, leaves the weight to be learned from the data.
+// Learned is the weight of a constraint whose weight is to be learned from the data.
 const Learned = 0
 
 // Hard is the weight of a constraint that no world may violate.

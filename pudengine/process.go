@@ -91,7 +91,7 @@ func (p *Process) intentions(ctx context.Context, n int, seed uint64) ([][]int32
 	if err == nil {
 		result, err = solve.Solve(ctx, s.graph, func(func([]int32) bool) {}, solve.Options{Seed: seed})
 	}
-	if infeasible, ok := errors.AsType[*solve.Infeasible](err); ok {
+	if infeasible, ok := errors.AsType[*solve.InfeasibleError](err); ok {
 		var rows []RowID
 		for _, v := range infeasible.Vars {
 			rows = append(rows, owners[v])

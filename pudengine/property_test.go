@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/walk"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -203,7 +204,7 @@ func TestSamplerIsWithinItsStatedError(t *testing.T) {
 			return
 		}
 		stated := s.posterior.ProbabilityError
-		if stated > 0.03 {
+		if stated > walk.ToleratedError {
 			s.Errorf("the stated error is %v", stated)
 		}
 		s.eachProbability(func(what string, got, want float64) {

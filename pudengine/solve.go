@@ -198,7 +198,7 @@ func (s *solver) rowVars(yield func([]int32) bool) {
 
 // explain restates the solver's failure to find a world in terms of rows.
 func (s *solver) explain(err error) error {
-	infeasible, ok := errors.AsType[*solve.Infeasible](err)
+	infeasible, ok := errors.AsType[*solve.InfeasibleError](err)
 	if !ok {
 		return err
 	}

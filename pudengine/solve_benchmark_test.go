@@ -7,7 +7,7 @@ func benchmarkSolve(b *testing.B, p *PUD, wantExact bool) {
 	b.ReportAllocs()
 	for b.Loop() {
 		posterior := mustSolve(b, p, Options{})
-		if wantExact && !(posterior.MLIExact && posterior.ProbabilitiesExact) {
+		if wantExact && (!posterior.MLIExact || !posterior.ProbabilitiesExact) {
 			b.Fatal("the solution is not exact")
 		}
 		if !wantExact {

@@ -16,16 +16,16 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
-func mustSolve(t testing.TB, p *PUD, opts Options) *Posterior {
-	t.Helper()
-	posterior, err := Solve(t.Context(), p, opts)
+func mustSolve(tb testing.TB, p *PUD, opts Options) *Posterior {
+	tb.Helper()
+	posterior, err := Solve(tb.Context(), p, opts)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return posterior
 }
 
-func wantMessage(t testing.TB, err error, fragments ...string) {
+func wantMessage(t *testing.T, err error, fragments ...string) {
 	t.Helper()
 	for _, f := range fragments {
 		if err == nil || !strings.Contains(err.Error(), f) {

@@ -57,9 +57,9 @@ func (c *compiler) spend(work int) bool {
 // variables on which a term or a probe depends.
 func (c *compiler) addLeaves(probes [][]int32) bool {
 	n := c.graph.Len()
-	scopes, effects := make([][]int32, n), make([][]effect, n)
-	for v := range scopes {
-		scopes[v] = []int32{int32(v)}
+	scopes, effects := make([][]int32, 0, n), make([][]effect, 0, n)
+	for v := range int32(n) {
+		scopes, effects = append(scopes, []int32{v}), append(effects, nil)
 	}
 	byScope, key := map[string]int{}, []byte{}
 	leafOf := func(scope []int32) int {

@@ -76,6 +76,9 @@ func (c *Components) Len() int { return c.vars.Len() }
 // Vars returns the variables of component i, in order.
 func (c *Components) Vars(i int) []int32 { return c.vars.Of(i) }
 
+// Factors returns the factors of component i.
+func (c *Components) Factors(i int) []int32 { return c.factors.Of(i) }
+
 // Graph returns component i as a graph of its own.
 func (c *Components) Graph(i int) *Graph {
 	return c.graph.extract(c.Vars(i), c.factors.Of(i), func(v int32) int32 { return c.Local[v] })

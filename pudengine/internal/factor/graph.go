@@ -65,9 +65,9 @@ type Graph struct {
 // Impossible is the log weight of what cannot be.
 var Impossible = math.Inf(-1)
 
-// tieBonus is added to the observed alternative in the search for the best
+// TieBonus is added to the observed alternative in the search for the best
 // world. It is above rounding errors, and far below any difference that matters.
-const tieBonus = 1e-10
+const TieBonus = 1e-10
 
 // NewGraph returns a graph with no variables.
 func NewGraph() *Graph { return &Graph{Start: []int32{0}} }
@@ -116,7 +116,7 @@ func (g *Graph) TieBroken() []float64 {
 	log := slices.Clone(g.Log)
 	for v, a := range g.Observed {
 		if a >= 0 {
-			log[g.Start[v]+a] += tieBonus
+			log[g.Start[v]+a] += TieBonus
 		}
 	}
 	return log
@@ -126,7 +126,7 @@ func (g *Graph) TieBroken() []float64 {
 func (g *Graph) Favourite(v int32) int32 {
 	log := g.Of(g.Log, v)
 	best := ArgMax(log)
-	if o := g.Observed[v]; o >= 0 && log[o]+tieBonus >= log[best] {
+	if o := g.Observed[v]; o >= 0 && log[o]+TieBonus >= log[best] {
 		return o
 	}
 	return best
@@ -142,9 +142,7 @@ func (g *Graph) Score(log []float64, world []int32) float64 {
 	for i := range g.Factors {
 		f := &g.Factors[i]
 		counts = f.Counts(world, counts)
-		if n := f.Violations(counts); n > 0 {
-			score -= f.Weight * float64(n)
-		}
+		score -= f.Cost(counts)
 	}
 	return score
 }
@@ -163,7 +161,9 @@ func (f *Factor) Classes() int {
 
 // Counts returns the number of rows of each class in a world. It reuses buffer.
 func (f *Factor) Counts(world []int32, buffer []int64) []int64 {
-	counts := append(buffer[:0], make([]int64, f.Classes())...)
+	n := f.Classes()
+	counts := slices.Grow(buffer[:0], n)[:n]
+	clear(counts)
 	for _, t := range f.Terms {
 		if t.Holds(world) {
 			counts[t.Class] += int64(t.Count)
@@ -179,6 +179,14 @@ func (f *Factor) Violations(counts []int64) int64 {
 		n, squares = n+c, squares+c*c
 	}
 	return f.Kind.Violations(n, squares, counts[Target] > 0)
+}
+
+// Cost returns the weight of the violations, given the rows of each class.
+func (f *Factor) Cost(counts []int64) float64 {
+	if n := f.Violations(counts); n > 0 {
+		return f.Weight * float64(n)
+	}
+	return 0
 }
 
 // Violations returns the violations of n rows. Disagree needs Σ n_c², and

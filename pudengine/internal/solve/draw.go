@@ -72,13 +72,7 @@ func solverOf(g *factor.Graph) exact.Solver {
 }
 
 func (d *Draws) listed(component int) bool {
-	worlds := 1
-	for _, v := range d.result.components.Vars(component) {
-		if worlds *= int(d.result.Alternatives(v)); worlds > listedWorlds {
-			return false
-		}
-	}
-	return !d.result.sampled(int32(component))
+	return d.result.countWorlds(component, listedWorlds) <= listedWorlds && !d.result.sampled(int32(component))
 }
 
 // random returns the generator of a lone variable, or of a component by its first.

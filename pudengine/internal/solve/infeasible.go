@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// exampleVars is the number of variables that an Infeasible lists.
+	// exampleVars is the number of variables that an InfeasibleError lists.
 	exampleVars = 5
 	// A contradiction is looked for around each of suspectFactors broken
 	// factors, in neighbourhoods of up to widestNeighbourhood factors.
@@ -21,20 +21,20 @@ const (
 	blameShare = 0.1
 )
 
-// Infeasible says that no world was found that meets the hard factors.
-type Infeasible struct {
+// InfeasibleError says that no world was found that meets the hard factors.
+type InfeasibleError struct {
 	// Proven says that there is none. Otherwise the budget ran out.
 	Proven bool
 	// Vars has a few of the variables at fault, and Constraints their constraints.
 	Vars, Constraints []int32
 }
 
-func (*Infeasible) Error() string { return "no world meets the hard constraints" }
+func (*InfeasibleError) Error() string { return "no world meets the hard constraints" }
 
 // infeasible reports on component i, with the variables of the factors that a
 // short search leaves broken.
-func (r *Result) infeasible(i int, g *factor.Graph, proven bool) *Infeasible {
-	e, space := &Infeasible{Proven: proven}, walk.NewSpace(g)
+func (r *Result) infeasible(i int, g *factor.Graph, proven bool) *InfeasibleError {
+	e, space := &InfeasibleError{Proven: proven}, walk.NewSpace(g)
 	_, broken := space.Find(g.Log, nil, factor.Random(r.opts.Seed, uint64(i)), searchBudget(g, 0))
 	for _, f := range broken {
 		for _, v := range space.Vars[f] {
@@ -115,7 +115,7 @@ func satisfyComponent(g *factor.Graph, rng *rand.Rand, share float64) (world []i
 
 // blame finds the constraints at fault: those of the hard factors that are
 // connected to e.Vars, less each one without which the proof still goes through.
-func (e *Infeasible) blame(ctx context.Context, g *factor.Graph, seed uint64) {
+func (e *InfeasibleError) blame(ctx context.Context, g *factor.Graph, seed uint64) {
 	hard := hardOnly(g)
 	adjacency, taken := factor.Adjacent(hard), make([]bool, len(hard.Factors))
 	var near []int32

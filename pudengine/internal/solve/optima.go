@@ -24,7 +24,7 @@ type Optima struct {
 func AllBest(ctx context.Context, g *factor.Graph, limit int) (rest []int32, all []Optima, err error) {
 	simple, contradiction := factor.Simplify(g)
 	if contradiction != nil {
-		e := &Infeasible{Vars: contradiction.Vars, Proven: true}
+		e := &InfeasibleError{Vars: contradiction.Vars, Proven: true}
 		e.blame(ctx, g, 0)
 		return nil, nil, e
 	}
@@ -42,7 +42,7 @@ func AllBest(ctx context.Context, g *factor.Graph, limit int) (rest []int32, all
 		if c == nil {
 			all[i].Err = fmt.Errorf("%w: the conflicts among %d rows are too entangled", ErrTooLarge, sub.Len())
 		} else if all[i].list(c, sub, limit); all[i].Err == nil && len(all[i].Zeros) == 0 {
-			e := &Infeasible{Vars: all[i].Vars, Proven: true}
+			e := &InfeasibleError{Vars: all[i].Vars, Proven: true}
 			e.blame(ctx, g, 0)
 			return e
 		}

@@ -50,10 +50,10 @@ type Result struct {
 
 // Solve finds the best world and the marginals of g, and for each of sets the
 // joint distribution of its variables. If it finds no possible world, the error
-// is an *Infeasible.
+// is an *InfeasibleError.
 func Solve(ctx context.Context, g *factor.Graph, sets iter.Seq[[]int32], opts Options) (*Result, error) {
 	r, err := solve(ctx, g, sets, opts)
-	if infeasible, ok := errors.AsType[*Infeasible](err); ok {
+	if infeasible, ok := errors.AsType[*InfeasibleError](err); ok {
 		infeasible.blame(ctx, g, opts.Seed)
 	}
 	return r, err
@@ -62,7 +62,7 @@ func Solve(ctx context.Context, g *factor.Graph, sets iter.Seq[[]int32], opts Op
 func solve(ctx context.Context, g *factor.Graph, sets iter.Seq[[]int32], opts Options) (*Result, error) {
 	g, contradiction := factor.Simplify(g)
 	if contradiction != nil {
-		return nil, &Infeasible{Vars: contradiction.Vars, Proven: true}
+		return nil, &InfeasibleError{Vars: contradiction.Vars, Proven: true}
 	}
 	r := &Result{
 		Graph: g, Best: make([]int32, g.Len()), Marginals: make([]float64, len(g.Log)), components: factor.Split(g),
@@ -89,6 +89,9 @@ func solve(ctx context.Context, g *factor.Graph, sets iter.Seq[[]int32], opts Op
 
 // solveNarrow solves a component if that is cheap, and otherwise sets it aside.
 func (r *Result) solveNarrow(i int) error {
+	if !r.opts.Approximate && len(r.probes[int32(i)]) == 0 && r.solveTiny(i) {
+		return nil
+	}
 	g := r.components.Graph(i)
 	if !r.opts.Approximate {
 		if solved, err := r.solveExactly(i, g, narrowBudget(g)); solved {
