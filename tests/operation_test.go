@@ -120,7 +120,7 @@ func TestStoppedRunsAreRecorded(t *testing.T) {
 		"succeeded|NULL", "failed|the run was stopped", "failed|did not finish befo", "succeeded|NULL")
 }
 
-func TestFirstRunsAtOnce(t *testing.T) {
+func TestConcurrentFirstRuns(t *testing.T) {
 	t.Parallel()
 	db := newDatabase(t, shops)
 	var waits []func() (int, string)

@@ -88,6 +88,9 @@ func checkShape(t *source.Table) error {
 
 // Solve runs the engine.
 func (p *Problem) Solve(ctx context.Context, opts pudengine.Options) (*Solution, error) {
+	if opts.Progress != nil {
+		opts.Progress("fitting the model")
+	}
 	posterior, err := pudengine.Solve(ctx, p.PUD, opts)
 	if err != nil {
 		return nil, p.NameRows(err)
