@@ -45,6 +45,28 @@ func TestFixedFeaturesReweighTheAutomaticModel(t *testing.T) {
 	}
 }
 
+func TestLearnedNoiseFeatureOnlyRanksTheChanges(t *testing.T) {
+	var rows [][]int
+	for i := range 1200 {
+		row := []int{i % 8, 100 + i%8}
+		if i%21 == 0 { // Mostly, an error is the next value.
+			row[1] = 100 + (i+1+i%4/3*3)%8
+		}
+		rows = append(rows, row)
+	}
+	table := numberTable("steps", rows)
+	model := &Auto{Columns: map[int]ColumnSettings{0: {Frozen: true}}}
+	p := &PUD{Relations: []Relation{{Table: table, Model: model}}, Constraints: []Constraint{{Name: "fd", Rule: FD{Determinant: []int{0}, Dependent: 1}}}}
+	repair := [3]int{21, 1, 105}
+	before := gibbsMarginals(t, p)[repair]
+	next := func(v []int) float64 { return float64((v[1] - v[0] + 14) % 8 / 7) }
+	model.NoiseFeatures = []Feature{{Name: "next", Expression: overNumbers(table, next, relation.Cell{Column: 1}, relation.Cell{Row: 1, Column: 1})}}
+	wantWeight(t, mustLearn(t, p, Training{}), "next", math.Log(3*6), 0.6)
+	if after := gibbsMarginals(t, p)[repair]; before < 0.5 || math.Abs(after-before) > 1e-3 {
+		t.Errorf("the repair's probability went from %g to %g", before, after)
+	}
+}
+
 func TestAutomaticModelLearnsAndSavesFeatureWeights(t *testing.T) {
 	p, model := sumRows(300)
 	table := p.Relations[0].Table

@@ -124,6 +124,29 @@ func TestCheckWeightIsLearned(t *testing.T) {
 	}
 }
 
+// No two rows are alike, so that the stochastic search is used.
+func BenchmarkLearnDistinctRows(b *testing.B) {
+	m := wideModel()
+	m.sizes, m.features = m.sizes[:1], nil
+	clean, dirty := m.draw(100_000, 1)
+	for row := range clean {
+		clean[row], dirty[row] = []int{clean[row][0], row}, []int{dirty[row][0], row}
+	}
+	p, g := m.declare(dirty)
+	for k := range 5 {
+		wave := func(v []int) float64 { return math.Sin(float64((k + 1) * (v[0] + 1) * v[1])) }
+		g.Features = append(g.Features, Feature{
+			Name: string(rune('p' + k)), Expression: overNumbers(p.Relations[0].Table, wave, relation.Cell{}, relation.Cell{Column: 1}),
+		})
+	}
+	training := taughtBy(clean)
+	for b.Loop() {
+		if got := wantWeight(b, mustLearn(b, p, training), "p", 0, 0.02); got.Method != gibbs.MethodStochastic {
+			b.Errorf("the method is %q", got.Method)
+		}
+	}
+}
+
 func BenchmarkLearnWideModel(b *testing.B) {
 	m := wideModel()
 	clean, dirty := m.draw(100_000, 1)

@@ -126,6 +126,29 @@ func TestSavedParametersHoldForOtherRowsOnly(t *testing.T) {
 	}
 }
 
+func TestGibbsCleansTinyTables(t *testing.T) {
+	for rows := range 3 {
+		p, g := smallModel.declare([][]int{{0, 1, 1}, {0, 1, 1}})
+		p.Constraints = []Constraint{{Name: "fd", Rule: FD{Determinant: []int{0}, Dependent: 1}}}
+		g.Columns[2] = ColumnSettings{}
+		for _, column := range p.Relations[0].Table.Columns {
+			column.Cells = column.Cells[:rows]
+		}
+		posterior, err := Solve(t.Context(), p, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for repair := range posterior.Repairs(0) {
+			t.Errorf("%d rows gave the repair %+v", rows, repair)
+		}
+		for _, parameter := range posterior.Parameters {
+			if math.IsNaN(parameter.Value) || math.IsInf(parameter.Value, 0) {
+				t.Errorf("%d rows gave %+v", rows, parameter)
+			}
+		}
+	}
+}
+
 func BenchmarkCleanWideModel(b *testing.B) {
 	m := wideModel()
 	_, dirty := m.draw(100_000, 1)

@@ -40,7 +40,7 @@ func (m *Model) link(ctx context.Context, evidence []partEvidence, ground Ground
 			}
 		}
 	}
-	if w.links == nil {
+	if w.links == nil || m.Table.Len() == 0 {
 		return nil, nil
 	}
 	w.position = make([]int, len(m.Terms))

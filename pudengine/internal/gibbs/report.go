@@ -23,9 +23,10 @@ const (
 	vagueNoise = 0.05
 	// step is that of the differences of exact gradients, in whitened coordinates.
 	step = 1e-4
-	// simulations is the number of worlds from which the variance of the
-	// pseudo-likelihood's score is taken, for standard errors within about 10%.
-	simulations = 50
+	// The variance of the pseudo-likelihood's score is taken from as many worlds
+	// as simulationWork, in terms of the grounding, allows. The most give standard
+	// errors within about 10%, and the least within 20%.
+	leastSimulations, mostSimulations, simulationWork = 12, 50, 5_000_000
 )
 
 // report adds standard errors and warnings to a fit.
@@ -137,7 +138,8 @@ func (p *problem) covariance(ctx context.Context, f fit, hessian *mat.SymDense) 
 // independent, by drawing worlds from the fitted intention.
 func (p *problem) excessVariance(ctx context.Context, f fit) *mat.SymDense {
 	excess := mat.NewSymDense(len(f.axes), nil)
-	for i := 0; i < simulations && ctx.Err() == nil; i++ {
+	simulations := float64(min(max(simulationWork/p.world.graph.Size(), leastSimulations), mostSimulations))
+	for i := 0.0; i < simulations && ctx.Err() == nil; i++ {
 		p.world.sweep(p.plan.around, f.weights, false, p.random)
 		p.world.spin(p.plan.wheels, f.weights, false, p.random)
 		l := &likelihood{}
@@ -145,9 +147,9 @@ func (p *problem) excessVariance(ctx context.Context, f fit) *mat.SymDense {
 		p.world.observeWheels(l, p.plan.wheels)
 		score := make([]float64, len(f.weights))
 		l.evaluate(f.weights, score)
-		excess.SymRankOne(excess, 1.0/simulations, mat.NewVecDense(len(f.axes), f.pull(score)))
+		excess.SymRankOne(excess, 1/simulations, mat.NewVecDense(len(f.axes), f.pull(score)))
 		info := f.pullMatrix(l.information(f.weights))
-		info.ScaleSym(-1.0/simulations, info)
+		info.ScaleSym(-1/simulations, info)
 		excess.AddSym(excess, info)
 	}
 	return excess

@@ -16,9 +16,9 @@ const (
 	// firmLink is a weight at which a large group has no exceptions: each pair
 	// of rows that clash is e² times less likely.
 	firmLink = 1
-	// disagreement is the gap between two noise rates from which they would lead
-	// to visibly different repairs.
-	disagreement = 0.02
+	// Two noise rates lead to visibly different repairs if the lower is below
+	// agreement times the higher, and they are more than leastGap apart.
+	agreement, leastGap = 0.8, 0.005
 )
 
 // sampleAndMaximise learns where large groups are not known. An exception to a
@@ -31,7 +31,7 @@ func (p *problem) sampleAndMaximise(ctx context.Context, terms []int) (fit, erro
 		return lax, err
 	}
 	firm, firmRate, err := p.stochasticEM(ctx, terms, firmLink)
-	if err != nil || firmRate > highNoise || firmRate-laxRate < disagreement {
+	if err != nil || firmRate > highNoise || laxRate > min(agreement*firmRate, firmRate-leastGap) {
 		return lax, err
 	}
 	firm.ambiguous = true
