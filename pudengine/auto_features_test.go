@@ -7,6 +7,9 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -46,24 +49,26 @@ func TestFixedFeaturesReweighTheAutomaticModel(t *testing.T) {
 }
 
 func TestLearnedNoiseFeatureOnlyRanksTheChanges(t *testing.T) {
-	var rows [][]int
-	for i := range 1200 {
-		row := []int{i % 8, 100 + i%8}
-		if i%21 == 0 { // Mostly, an error is the next value.
-			row[1] = 100 + (i+1+i%4/3*3)%8
+	var clean, dirty [][]int
+	for i := range 2400 {
+		clean, dirty = append(clean, []int{i % 8}), append(dirty, []int{i % 8})
+		if i%5 == 0 { // Two errors in three are the next value: odds of 2, against 1/6 by chance.
+			dirty[i][0] = (i + 1 + i%3/2*3) % 8
 		}
-		rows = append(rows, row)
 	}
-	table := numberTable("steps", rows)
-	model := &Auto{Columns: map[int]ColumnSettings{0: {Frozen: true}}}
-	p := &PUD{Relations: []Relation{{Table: table, Model: model}}, Constraints: []Constraint{{Name: "fd", Rule: FD{Determinant: []int{0}, Dependent: 1}}}}
-	repair := [3]int{21, 1, 105}
-	before := gibbsMarginals(t, p)[repair]
+	table := numberTable("steps", dirty)
 	next := func(v []int) float64 { return float64((v[1] - v[0] + 14) % 8 / 7) }
-	model.NoiseFeatures = []Feature{{Name: "next", Expression: overNumbers(table, next, relation.Cell{Column: 1}, relation.Cell{Row: 1, Column: 1})}}
-	wantWeight(t, mustLearn(t, p, Training{}), "next", math.Log(3*6), 0.6)
-	if after := gibbsMarginals(t, p)[repair]; before < 0.5 || math.Abs(after-before) > 1e-3 {
-		t.Errorf("the repair's probability went from %g to %g", before, after)
+	feature := Feature{Name: "next", Expression: overNumbers(table, next, relation.Cell{}, relation.Cell{Row: 1})}
+	p := &PUD{Relations: []Relation{{Table: table, Model: &Auto{NoiseFeatures: []Feature{feature}}}}}
+	wantWeight(t, mustLearn(t, p, taughtBy(clean)), "next", math.Log(12), 0.3)
+
+	feature.Weight = math.Log(3)
+	f, code := &autoFit{table: table, features: []autoFeature{{feature, true}}}, table.Columns[0].Intern
+	choices, err := f.withFeatures(t.Context(), []choice.Choice{{
+		Rows: []int32{2}, Columns: []int32{0}, Values: []relation.Value{code("2"), code("1"), code("6")}, LogWeights: []float64{1, 0, 0},
+	}})
+	if err != nil || !floats.EqualApprox(choices[0].LogWeights, []float64{1, math.Log(1.5), math.Log(0.5)}, 1e-12) {
+		t.Errorf("got %v, %v", choices, err)
 	}
 }
 

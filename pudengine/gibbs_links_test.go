@@ -121,7 +121,8 @@ func TestPseudoLikelihoodErrorsAreHonest(t *testing.T) {
 	for from := 0; from < len(clean); from += groups * size {
 		to := from + groups*size
 		got := learned(t, mustLearn(t, withRule(dirty[from:to], Learned, zipToCity), taughtBy(clean[from:to])), "rule")
-		squares += math.Pow((got.Value-0.1)/got.StdError, 2) / tables
+		z := (got.Value - 0.1) / got.StdError
+		squares += z * z / tables
 	}
 	if t.Logf("errors are %.2f standard errors", math.Sqrt(squares)); math.Abs(math.Sqrt(squares)-1) > 0.25 {
 		t.Error("the standard errors are off")

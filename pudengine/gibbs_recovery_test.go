@@ -11,17 +11,17 @@ import (
 
 // supervisedErrors learns smallModel from many tables of n rows. It returns the
 // root mean square error, and the share of 95% intervals that cover the truth.
-func supervisedErrors(t testing.TB, n, tables int) (rms, coverage float64) {
-	t.Helper()
+func supervisedErrors(tb testing.TB, n, tables int) (rms, coverage float64) {
+	tb.Helper()
 	weights := smallModel.weights()
 	total := float64(tables * len(weights))
 	for seed := range tables {
 		clean, dirty := smallModel.draw(n, uint64(n+seed))
 		p, _ := smallModel.declare(dirty)
-		l := mustLearn(t, p, taughtBy(clean))
-		wantLearningWarning(t, l)
+		l := mustLearn(tb, p, taughtBy(clean))
+		wantLearningWarning(tb, l)
 		for name, want := range weights {
-			got := learned(t, l, name)
+			got := learned(tb, l, name)
 			rms += (got.Value - want) * (got.Value - want) / total
 			if math.Abs(got.Value-want) <= 1.96*got.StdError {
 				coverage += 1 / total
@@ -156,9 +156,9 @@ func BenchmarkLearnWideModel(b *testing.B) {
 		perColumn bool
 	}{
 		{"supervised", taughtBy(clean), false},
-		{"supervised/noise-by-column", taughtBy(clean), true},
+		{"supervised-by-column", taughtBy(clean), true},
 		{"unsupervised", Training{}, false},
-		{"unsupervised/noise-by-column", Training{}, true},
+		{"unsupervised-by-column", Training{}, true},
 	} {
 		b.Run(mode.name, func(b *testing.B) {
 			p, g := m.declare(dirty)

@@ -200,41 +200,41 @@ func taughtBy(clean [][]int) Training {
 	return Training{Truth: &Truth{Table: numberTable("truth", clean)}}
 }
 
-func mustLearn(t testing.TB, p *PUD, training Training) *Learning {
-	t.Helper()
-	l, err := Learn(t.Context(), p, 0, training, Options{})
+func mustLearn(tb testing.TB, p *PUD, training Training) *Learning {
+	tb.Helper()
+	l, err := Learn(tb.Context(), p, 0, training, Options{})
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return l
 }
 
-func learned(t testing.TB, l *Learning, name string) Parameter {
-	t.Helper()
+func learned(tb testing.TB, l *Learning, name string) Parameter {
+	tb.Helper()
 	i := slices.IndexFunc(l.Parameters, func(p Parameter) bool { return p.Name == name || p.Kind == name })
 	if i < 0 {
-		t.Fatalf("no parameter %s in %v", name, l.Parameters)
+		tb.Fatalf("no parameter %s in %v", name, l.Parameters)
 	}
 	return l.Parameters[i]
 }
 
-func wantWeight(t testing.TB, l *Learning, name string, want, tolerance float64) Parameter {
-	t.Helper()
-	p := learned(t, l, name)
-	t.Logf("%s = %.3f ± %.3f (true %.3f) by %s", name, p.Value, p.StdError, want, p.Method)
+func wantWeight(tb testing.TB, l *Learning, name string, want, tolerance float64) Parameter {
+	tb.Helper()
+	p := learned(tb, l, name)
+	tb.Logf("%s = %.3f ± %.3f (true %.3f) by %s", name, p.Value, p.StdError, want, p.Method)
 	if !(math.Abs(p.Value-want) <= tolerance) {
-		t.Errorf("%s = %g, want %g within %g", name, p.Value, want, tolerance)
+		tb.Errorf("%s = %g, want %g within %g", name, p.Value, want, tolerance)
 	}
 	return p
 }
 
 // wantLearningWarning wants a warning with all the fragments, or none at all if there are none.
-func wantLearningWarning(t testing.TB, l *Learning, fragments ...string) {
-	t.Helper()
+func wantLearningWarning(tb testing.TB, l *Learning, fragments ...string) {
+	tb.Helper()
 	has := func(w string) bool {
 		return !slices.ContainsFunc(fragments, func(f string) bool { return !strings.Contains(w, f) })
 	}
 	if slices.ContainsFunc(l.Warnings, has) != (len(fragments) > 0) {
-		t.Errorf("warnings are %q, want %q", l.Warnings, fragments)
+		tb.Errorf("warnings are %q, want %q", l.Warnings, fragments)
 	}
 }

@@ -180,3 +180,22 @@ func TestAutomaticModelIsLearnedAndSaved(t *testing.T) {
 		db.Want("SELECT count(*) FROM (TABLE clean.people EXCEPT TABLE checked) wrong", "0")
 	}
 }
+
+func TestSubsetTruthListsTheRowsThatBelong(t *testing.T) {
+	t.Parallel()
+	db := newDatabase(t, `
+		CREATE TABLE checked AS SELECT n AS code, 'town ' || n % 5 AS town, 'kind ' || n % 3 AS kind FROM generate_series(1, 300) n;
+		CREATE TABLE places AS TABLE checked UNION ALL SELECT code, NULL, kind FROM checked WHERE code % 10 = 0;
+		SELECT pud.register('places', repair => 'subset');
+		SELECT pud.add_key('places', '{code}')`)
+	db.pud("learn", "places", "--truth", "checked")
+	db.pud("clean")
+	db.Want("SELECT count(*), count(town) FROM clean.places", "300|300")
+
+	db.Exec("INSERT INTO checked VALUES (1, 'nowhere', NULL)")
+	wantText(t, db.pudFails(1, "learn", "places", "--truth", "checked"), "(1, nowhere, NULL)")
+	db.Exec("SELECT pud.unregister('places'), pud.register('places')")
+	wantText(t, db.pudFails(1, "learn", "places", "--truth", "checked"), "has no key")
+	db.Exec("SELECT pud.unregister('places'), pud.register('places', repair => 'subset', keep_odds => '2')")
+	wantText(t, db.pudFails(1, "learn", "places"), "no parameters to learn")
+}

@@ -2,6 +2,7 @@ package gibbs
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -93,15 +94,12 @@ func (l *likelihood) evaluate(weights, gradient []float64) float64 {
 
 // expect adds an example's posterior to the counts, and returns its log-probability.
 func (l *likelihood) expect(e example) float64 {
-	joint := l.scratch[:0]
-	for range e.states {
-		joint = append(joint, 1)
+	joint := slices.Grow(l.scratch[:0], len(e.states))[:len(e.states)]
+	for i := range joint {
+		joint[i] = 1
 	}
 	for _, v := range e.views {
-		prob := l.tallies[v.family].prob
-		for i, s := range e.states {
-			joint[i] *= prob[v.entry(s)]
-		}
+		v.multiply(joint, e.states, l.tallies[v.family].prob)
 	}
 	total, shift := floats.Sum(joint), 0.0
 	if total < underflow {
@@ -110,13 +108,33 @@ func (l *likelihood) expect(e example) float64 {
 	}
 	floats.Scale(e.count/total, joint)
 	for _, v := range e.views {
-		counts := l.tallies[v.family].counts
-		for i, s := range e.states {
-			counts[v.entry(s)] += joint[i]
-		}
+		v.spread(joint, e.states, l.tallies[v.family].counts)
 	}
 	l.scratch = joint
 	return math.Log(total) + shift
+}
+
+// multiply multiplies the joint of each state by the probability of its entry.
+func (v view) multiply(joint []float64, states []int32, prob []float64) {
+	entries, offsets := v.entries, v.offsets
+	for i, s := range states[:len(joint)] {
+		joint[i] *= prob[entries[offsets[s]]]
+	}
+}
+
+// spread adds the joint of each state to the count of its entry. Neighbouring
+// states mostly share one, so their run is summed first.
+func (v view) spread(joint []float64, states []int32, counts []float64) {
+	entries, offsets := v.entries, v.offsets
+	last, run := entries[offsets[states[0]]], 0.0
+	for i, s := range states[:len(joint)] {
+		if entry := entries[offsets[s]]; entry != last {
+			counts[last] += run
+			last, run = entry, 0
+		}
+		run += joint[i]
+	}
+	counts[last] += run
 }
 
 // exponentiate replaces each x by exp(x − shift), and returns their total.
