@@ -121,3 +121,17 @@ func TestHardViolationThatNothingCanChangeNamesItsRows(t *testing.T) {
 	_, err := Solve(t.Context(), staffPUD(rows, frozen, Hard, key.rule), Options{})
 	wantMessage(t, err, "hard constraint rule", "row 41 of staff, row 42 of staff")
 }
+
+func TestRuleThatNearlyHoldsDropsRowsUnderAutomaticSubsetRepair(t *testing.T) {
+	for name, r := range staffRules() {
+		rows := staff()
+		for i := 0; i < staffRows; i += 100 {
+			r.damage(rows, i)
+		}
+		p := mustSolve(t, staffPUD(rows, &Duplicates{}, Learned, r.rule), Options{})
+		repairs := slices.Collect(p.Repairs(0))
+		if p.Violations[0].MLI > 0 || len(repairs) != staffRows/100 || slices.ContainsFunc(repairs, func(r Repair) bool { return r.Row%100 > 1 }) {
+			t.Errorf("%s: %+v, %+v", name, p.Violations, repairs)
+		}
+	}
+}

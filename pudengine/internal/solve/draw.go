@@ -16,6 +16,8 @@ const (
 	listedWorlds = 64
 	// maxStride caps the sweeps between two worlds of a chain.
 	maxStride = 32
+	// sweepPerSize is about the work of a sweep, which visits each variable several times.
+	sweepPerSize = 10
 	// burnStrides is a chain's burn-in, in strides.
 	burnStrides = 32
 	// drawStreams keeps the random streams of Draw apart from those of Solve.
@@ -96,7 +98,7 @@ func (d *Draws) source(ctx context.Context, i int) (func(world []int32), error) 
 		best[k] = r.Best[v]
 	}
 	w := r.wide[int32(i)]
-	stride := min(w.stride, maxStride, 1+samplingBudget(g, w.share)/(g.Size()*max(d.n, 1)))
+	stride := min(w.stride, maxStride, 1+samplingBudget(g, w.share)/(sweepPerSize*g.Size()*max(d.n, 1)))
 	sampler := walk.NewSpace(g).NewSampler(best, rng)
 	return func(world []int32) { sampler.Next(stride, world) }, sampler.Burn(ctx, burnStrides*stride)
 }
