@@ -24,7 +24,7 @@ type LearnOptions struct {
 	// right values for some or all of the keys. Under subset repair it has
 	// exactly the rows that belong.
 	Truth string
-	// Sample, if positive, is about how many random rows to learn from.
+	// Sample, if positive, is about how many random rows a Gibbs model learns from.
 	Sample int
 	// Seed decides every random draw.
 	Seed uint64
@@ -105,14 +105,15 @@ func (c *Client) save(ctx context.Context, rel *catalog.Relation, l *compute.Lea
 	result := &Learned{
 		Table: name.String(), Truth: l.Truth, Rows: l.Rows, Parameters: []Parameter{}, Warnings: append([]string{}, l.Warnings...),
 	}
-	for _, p := range l.Parameters {
+	for i, p := range l.Parameters {
+		l.Parameters[i].Relation = 0 // The only table that is recorded below.
 		result.Parameters = append(result.Parameters, Parameter{p.Name, p.Kind, Number(p.Value), Number(p.StdError), p.Method})
 	}
 	err := db.Write(ctx, c.conn, func(tx pgx.Tx) (err error) {
 		if result.Version, err = saved.Store(ctx, tx, name.OID, saved.Origin{Truth: l.Truth, Rows: l.Rows}, l.Saved); err != nil {
 			return err
 		}
-		return publish.Learned(ctx, tx, rel, l.Parameters)
+		return publish.RecordParameters(ctx, tx, []*catalog.Relation{rel}, l.Parameters)
 	})
 	if err != nil {
 		return nil, fmt.Errorf("save the parameters of %s: %w", name, db.Explain(err))

@@ -173,6 +173,7 @@ func TestAutomaticModelIsLearnedAndSaved(t *testing.T) {
 		SELECT pud.register('people', key => '{id}');
 		SELECT pud.add_fd('people', '{zip}', '{city}');
 		CREATE VIEW some_checked AS SELECT * FROM checked WHERE id <= 200`)
+	wantText(t, db.pud("learn", "people", "--sample", "10").Stderr, "sample size was ignored")
 	for _, args := range [][]string{{}, {"--truth", "some_checked"}} {
 		db.pud(append([]string{"learn", "people"}, args...)...)
 		db.Want("SELECT count(*) > 0 FROM pud.parameters", "t")

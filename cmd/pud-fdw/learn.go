@@ -51,7 +51,7 @@ keys. Under subset repair it has exactly the rows that belong.`,
 		}),
 	}
 	cmd.Flags().StringVar(&options.Truth, "truth", "", "a `TABLE` of clean rows to learn from")
-	cmd.Flags().IntVar(&options.Sample, "sample", 0, "learn from about `N` random rows")
+	cmd.Flags().IntVar(&options.Sample, "sample", 0, "learn a Gibbs model from about `N` random rows")
 	cmd.Flags().Uint64Var(&options.Seed, "seed", 0, "decides every random draw")
 	cmd.Flags().BoolVar(&forget, "forget", false, "drop the saved parameters")
 	return cmd

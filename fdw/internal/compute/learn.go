@@ -31,14 +31,16 @@ func (p *Problem) Learn(ctx context.Context, r db.Reader, rel *catalog.Relation,
 		}
 		result.Truth, result.Rows = training.Truth.Table.Name, training.Truth.Table.Len()
 	}
-	if sample > 0 {
-		result.Rows = min(result.Rows, sample)
-	}
 	if opts.Progress != nil {
 		opts.Progress("learning " + rel.Name.String())
 	}
 	if result.Learning, err = pudengine.Learn(ctx, p.PUD, i, training, opts); err != nil {
 		return nil, p.NameRows(err)
+	}
+	if sample > 0 && rel.Model == catalog.Gibbs {
+		result.Rows = min(result.Rows, sample)
+	} else if sample > 0 {
+		result.Warnings = append(result.Warnings, "the sample size was ignored: the automatic model chooses its own rows")
 	}
 	return result, nil
 }

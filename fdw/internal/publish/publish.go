@@ -95,7 +95,7 @@ func (run *Run) write(ctx context.Context, tx pgx.Tx, s *compute.Solution, table
 			return fmt.Errorf("publish %s: %w", t.table.Label, err)
 		}
 	}
-	if err := recordParameters(ctx, tx, s); err != nil {
+	if err := RecordParameters(ctx, tx, s.Catalog.Relations, s.Posterior.Parameters); err != nil {
 		return fmt.Errorf("record the parameters: %w", err)
 	}
 	err := yieldToReaders(ctx, tx, func(tx pgx.Tx) error {

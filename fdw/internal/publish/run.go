@@ -9,8 +9,10 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/pudengine"
 )
 
 var (
@@ -72,16 +74,16 @@ func (run *Run) finish(ctx context.Context, tx pgx.Tx, s *compute.Solution) erro
 	return err
 }
 
-// recordParameters replaces the parameters of the solution's tables.
-func recordParameters(ctx context.Context, tx pgx.Tx, s *compute.Solution) error {
+// RecordParameters replaces the rows of pud.parameters for some tables.
+func RecordParameters(ctx context.Context, tx pgx.Tx, tables []*catalog.Relation, parameters []pudengine.Parameter) error {
 	sentence := sentences(tx.Conn())
 	var registered, relations []uint32
-	for _, r := range s.Catalog.Relations {
+	for _, r := range tables {
 		registered = append(registered, r.Name.OID)
 	}
 	var names, kinds, methods []string
 	var values, stdErrors []float64
-	for _, p := range s.Posterior.Parameters {
+	for _, p := range parameters {
 		// A constraint may start from a table that is taken as clean.
 		r := p.Relation
 		if r >= len(registered) {
