@@ -1,0 +1,56 @@
+// Package query answers SQL queries over the distribution of the intended
+// database. It only reads, and only through db.Reader.
+package query
+
+import (
+	"context"
+	"errors"
+
+	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+)
+
+// Request is a query, and how to answer it.
+type Request struct {
+	SQL string
+	// SearchPath has the schemas in which the query's names are looked up.
+	SearchPath []string
+	// Consistent asks for the answers that every cardinality repair gives.
+	Consistent bool
+	// Epsilon is the largest error of a sampled confidence. Zero means 0.03.
+	Epsilon float64
+	Seed    uint64
+	// JSON asks for Answer.JSON.
+	JSON bool
+	// Progress, if set, is told of each stage as it starts.
+	Progress func(stage string)
+}
+
+// Column is a column of a query's result.
+type Column struct {
+	Name string
+	// Type is as format_type prints it. An anonymous record becomes jsonb.
+	Type string
+}
+
+// Answer is a row that the query may return.
+type Answer struct {
+	// Cells has the text of each column, or nil for NULL.
+	Cells [][]byte
+	// JSON is the row as to_jsonb gives it.
+	JSON []byte
+	// Error is 0 if Confidence is exact, and otherwise its 95% half-width.
+	Confidence, Error float64
+}
+
+// Result has a query's answers, by falling confidence.
+type Result struct {
+	Columns []Column
+	Answers []Answer
+}
+
+// Ask answers a query on the data that r sees. It loads and solves the
+// registered tables that the query reads; all is the whole catalog.
+func Ask(ctx context.Context, r db.Reader, all *catalog.Catalog, request Request) (*Result, error) {
+	return nil, errors.ErrUnsupported
+}
