@@ -36,47 +36,38 @@ type Column struct {
 	// Cells holds the observed value of each row.
 	Cells []Value
 
-	texts []string
-	codes map[string]Value
+	values *dictionary
 }
 
 // NewColumn returns a column with no rows.
 func NewColumn(name string, kind Kind) *Column {
-	return &Column{Name: name, Kind: kind, texts: []string{""}, codes: map[string]Value{}}
+	return &Column{Name: name, Kind: kind, values: newDictionary()}
 }
 
 // Intern returns the code of text, and adds it to the dictionary if it is new.
-func (c *Column) Intern(text string) Value {
-	v, ok := c.codes[text]
-	if !ok {
-		v = Value(len(c.texts))
-		c.texts = append(c.texts, text)
-		c.codes[text] = v
-	}
-	return v
-}
+func (c *Column) Intern(text string) Value { return c.values.intern(text) }
 
 // InternBytes is Intern for a buffer that the caller reuses. It allocates only
 // for a new value.
-func (c *Column) InternBytes(text []byte) Value {
-	if v, ok := c.codes[string(text)]; ok {
-		return v
-	}
-	return c.Intern(string(text))
-}
+func (c *Column) InternBytes(text []byte) Value { return c.values.internBytes(text) }
 
 // Alias makes text another spelling of v, as "1.00" is of "1.0". It does not
 // change Cells.
-func (c *Column) Alias(text string, v Value) { c.codes[text] = v }
-
-// Lookup returns the code of text, if the dictionary has it.
-func (c *Column) Lookup(text string) (Value, bool) {
-	v, ok := c.codes[text]
-	return v, ok
+func (c *Column) Alias(text string, v Value) {
+	if known, ok := c.Lookup(text); ok && known == v {
+		return
+	}
+	if c.values.aliases == nil {
+		c.values.aliases = map[string]Value{}
+	}
+	c.values.aliases[text] = v
 }
 
+// Lookup returns the code of text, if the dictionary has it.
+func (c *Column) Lookup(text string) (Value, bool) { return c.values.lookUp(text) }
+
 // Text returns the text of v, which is empty for Null.
-func (c *Column) Text(v Value) string { return c.texts[v] }
+func (c *Column) Text(v Value) string { return c.values.texts[v] }
 
 // Size returns the number of codes, Null included. Every code is below it.
-func (c *Column) Size() int { return len(c.texts) }
+func (c *Column) Size() int { return len(c.values.texts) }
