@@ -61,6 +61,9 @@ func (a *Auto) describe(p *PUD, r int) []string {
 		if s.Frozen || s.Identifier {
 			lines = append(lines, "frozen column "+c.Name)
 		}
+		if s.Domain != nil {
+			lines = append(lines, describeDomain(c, s.Domain))
+		}
 		if s.Type != nil {
 			lines = append(lines, fmt.Sprintf("type of column %s %v", c.Name, *s.Type))
 		}
@@ -83,7 +86,7 @@ func (a *Auto) learn(ctx context.Context, p *PUD, r int, l lesson, _ Options) (f
 func (a *Auto) restore(ctx context.Context, p *PUD, r int, encoded []byte, _ Options) (fitted, error) {
 	var state autoState
 	if err := json.Unmarshal(encoded, &state); err != nil || state.Reading == nil || state.Core == nil {
-		return nil, fmt.Errorf("table %s: %w", p.Relations[r].Table.Name, stale("they cannot be read"))
+		return nil, stale("they cannot be read")
 	}
 	return a.build(ctx, p, r, a.Labels, state)
 }
@@ -92,7 +95,7 @@ func (a *Auto) restore(ctx context.Context, p *PUD, r int, encoded []byte, _ Opt
 func (a *Auto) build(ctx context.Context, p *PUD, r int, labels []Label, state autoState) (*autoFit, error) {
 	f := &autoFit{Auto: a, pud: p, relation: r, table: p.Relations[r].Table, state: state, weights: map[int]float64{}}
 	if err := f.check(labels); err != nil {
-		return nil, fmt.Errorf("table %s: %w", f.table.Name, err)
+		return nil, err
 	}
 	f.readText(labels)
 	if err := f.pin(ctx, labels); err != nil {
@@ -103,9 +106,11 @@ func (a *Auto) build(ctx context.Context, p *PUD, r int, labels []Label, state a
 		return nil, err
 	}
 	if f.core, err = auto.Fit(ctx, spec, state.Core); err != nil {
-		return nil, fmt.Errorf("table %s: %w", f.table.Name, err)
+		return nil, err
 	}
-	f.state.Core = f.core.Params
+	if f.state.Core = f.core.Params; f.core.Damaged() {
+		f.doubtPlaceholders()
+	}
 	f.report()
 	return f, f.weighFeatures(ctx)
 }

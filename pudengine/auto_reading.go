@@ -16,7 +16,8 @@ func (f *autoFit) readText(labels []Label) {
 		spec := reading.Spec{Columns: make([]reading.ColumnSpec, len(f.table.Columns))}
 		for i := range spec.Columns {
 			s := f.Columns[i]
-			spec.Columns[i] = reading.ColumnSpec{Frozen: f.fixed(i), NotNull: s.NotNull, Type: (*reading.Type)(s.Type)}
+			// Text is not read anew against a domain, which the core enforces.
+			spec.Columns[i] = reading.ColumnSpec{Frozen: f.fixed(i) || s.Domain != nil, NotNull: s.NotNull, Type: (*reading.Type)(s.Type)}
 		}
 		for _, l := range labels {
 			spec.Columns[l.Column].Labels = append(spec.Columns[l.Column].Labels, reading.Label{Row: l.Row, Value: l.Value})
@@ -42,6 +43,34 @@ func (f *autoFit) cells(column int) []relation.Value {
 
 func (f *autoFit) reading(row int32, column int) *reading.Reading {
 	return f.read.Columns[column].Reading(f.table.Columns[column].Cells[row])
+}
+
+// usualPlaceholder is the share of a column at which a placeholder is as likely
+// to be its way of writing NULL as to hide a value.
+const usualPlaceholder = 0.03
+
+// doubtPlaceholders lowers the chance that a rare placeholder means NULL. In a
+// table with other damage it more often stands where a value was lost, and unless
+// the core finds that value, the cell is better left as it is.
+func (f *autoFit) doubtPlaceholders() {
+	for i, read := range f.read.Columns {
+		c := f.table.Columns[i]
+		if read == nil || f.Columns[i].Type != nil {
+			continue
+		}
+		shares := make([]float64, c.Size())
+		for _, y := range c.Cells {
+			shares[y] += 1 / float64(len(c.Cells))
+		}
+		for y, share := range shares {
+			r := read.Reading(relation.Value(y))
+			if r == nil || r.Noise != reading.Placeholder || len(r.Options) != 2 || r.Options[0].Value != relation.Null {
+				continue
+			}
+			r.Options[0].Probability *= max(share*share/(share*share+usualPlaceholder*usualPlaceholder), shares[relation.Null])
+			r.Options[1].Probability = 1 - r.Options[0].Probability
+		}
+	}
 }
 
 // withReadings turns the core's choices, which start from the cells as they are

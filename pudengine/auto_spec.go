@@ -239,7 +239,7 @@ func (f *autoFit) pin(ctx context.Context, labels []Label) error {
 		if t.Condition != nil {
 			var err error
 			if meets, err = f.rowsWhere(ctx, t.Condition); err != nil {
-				return fmt.Errorf("table %s: the condition of a trust: %w", f.table.Name, err)
+				return fmt.Errorf("the condition of a trust: %w", err)
 			}
 		}
 		for _, column := range t.Columns {

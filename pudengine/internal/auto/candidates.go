@@ -13,7 +13,7 @@ func (s *search) candidates(c *column, lookBack bool, to []relation.Value) []rel
 	opened := s.opened != nil && s.opened[c.index] != nil
 	lost := opened || c.lost(y)
 	to = append(to, y, s.x[c.index])
-	if lookBack || c.doubt[y] >= negligible || c.curve != nil {
+	if (lookBack || c.doubt[y] >= negligible || c.curve != nil) && !c.excepted(s.row) {
 		for _, o := range c.origins[y] {
 			to = append(to, o.value)
 		}
@@ -52,11 +52,11 @@ func (s *search) lookBack(c *column, guess bool, to []relation.Value) []relation
 		switch l := l.(type) {
 		case *rule:
 			if child := l.child; s.active[child.index] || s.x[c.index] <= relation.Null || s.x[c.index] != c.seen[s.row] {
-				to = l.suggestParent(c, s.x, child.seen[s.row], to)
+				to = l.suggestParent(c, s.x, child.seen[s.row], guess || c.seen[s.row] == relation.Null || len(c.ruledBy) > 0, to)
 			}
 		case *association:
 			if guess {
-				to = l.suggestParent(c, s.x, s.x[l.child.index], to)
+				to = l.suggestParent(c, s.x, s.x[l.child.index], true, to)
 			}
 		case *regression:
 			if guess && c.distinct <= guessLimit {

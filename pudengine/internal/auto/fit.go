@@ -97,11 +97,18 @@ func (m *Model) refine() error {
 			r.Except = r.findException(m.columns)
 		}
 	})
-	regressions := m.findRegressions()
-	if len(regressions) == 0 && !slices.ContainsFunc(all, func(r *rule) bool { return r.Except != nil }) {
+	more := m.findRegressions()
+	for _, r := range all {
+		if r.Except != nil {
+			apart := *r.Link
+			apart.Except = &Exception{r.Except.Column, r.Except.Values, true}
+			more = append(more, &apart)
+		}
+	}
+	if len(more) == 0 {
 		return nil
 	}
-	m.Params.Links = append(m.Params.Links, regressions...)
+	m.Params.Links = append(m.Params.Links, more...)
 	if err := m.wire(true); err != nil {
 		return err
 	}
@@ -145,6 +152,13 @@ func (m *Model) round(ctx context.Context, p phase) (regroup bool, err error) {
 	if err := ctx.Err(); err != nil {
 		return false, err
 	}
+	if !p.first && !p.origins {
+		each(m.columns, func(c *column) {
+			if len(c.ruledBy) > 0 {
+				c.learnSpelling(p)
+			}
+		})
+	}
 	if p.regroup {
 		m.recount()
 	}
@@ -154,8 +168,8 @@ func (m *Model) round(ctx context.Context, p phase) (regroup bool, err error) {
 		}
 	}
 	each(m.links, func(l link) { l.refresh(p) })
-	if m.sources != nil {
-		m.sources.learnCopying(rules(m.links))
+	if m.source != nil {
+		learnSources(rules(m.links), p)
 	}
 	commits := make([]func(), len(m.columns))
 	parallel(len(commits), func(i int) {
@@ -183,7 +197,7 @@ func (m *Model) findOrigins(ctx context.Context, p phase) error {
 	each(all, func(found *proposals) {
 		c := found.c
 		found.keep()
-		c.learnSpelling()
+		c.learnSpelling(p)
 		if p.learning {
 			c.learnVariants()
 		}

@@ -252,9 +252,13 @@ func (k *classes) homesOf(v relation.Value) []int32 {
 }
 
 // suggestParent appends the values of parent that would put a row, with its
-// other parents as they are in x, into a group that has v.
-func (k *classes) suggestParent(parent *column, x []relation.Value, v relation.Value, to []relation.Value) []relation.Value {
+// other parents as they are in x, into a group that has v. One other row is no
+// better a witness than this one, unless this one has lost its value.
+func (k *classes) suggestParent(parent *column, x []relation.Value, v relation.Value, lost bool, to []relation.Value) []relation.Value {
 	for _, g := range k.homesOf(v) {
+		if !lost && k.rowsIn(g) < 2 {
+			continue
+		}
 		if len(k.by) == 1 {
 			to = append(to, relation.Value(g))
 			continue

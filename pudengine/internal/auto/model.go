@@ -20,7 +20,7 @@ type Model struct {
 	columns, byIndex []*column
 	links            []link
 	groupings        []*grouping
-	sources          *sources
+	source           *column
 	found            []finding
 }
 
@@ -35,7 +35,7 @@ func newModel(ctx context.Context, spec Spec, params *Params) (*Model, error) {
 			return nil, err
 		}
 		if i == spec.Source {
-			m.sources = &sources{of: c}
+			m.source = c
 			continue
 		}
 		if params.Noise[c.Name] == nil {
@@ -66,9 +66,6 @@ func (m *Model) declaration(name string) *FD {
 // leaves out the dependencies that the solver applies.
 func (m *Model) wire(withFactors bool) error {
 	m.links, m.groupings = nil, nil
-	if m.sources != nil {
-		m.sources.errors = map[*rule][]float64{}
-	}
 	for _, c := range m.columns {
 		c.in, c.out, c.parents, c.curve = nil, nil, nil, nil
 	}
@@ -99,18 +96,18 @@ func (m *Model) newLink(e ends, fd *FD) link {
 		covers = fd.Covers
 	}
 	if e.Except != nil {
-		covers = m.without(e.Except, covers)
+		covers = m.narrow(e.Except, covers)
 	}
 	k := classes{ends: e, grouping: m.grouping(e.parents, covers)}
 	if e.Kind == Association {
 		return &association{classes: k}
 	}
-	r := &rule{classes: k, hard: fd != nil && fd.Hard, sources: m.sources}
+	r := &rule{classes: k, hard: fd != nil && fd.Hard, width: len(m.byIndex)}
 	if r.hard {
 		r.Concentration = 0
 	}
-	if m.sources != nil {
-		m.sources.errors[r] = slices.Repeat([]float64{0.5}, len(m.sources.of.count)+1)
+	if m.source != nil {
+		r.sources = &sources{of: m.source}
 	}
 	return r
 }

@@ -16,10 +16,30 @@ const (
 	kindCount
 )
 
+// shown is an observed value, with the number of rows that show it in the cell's
+// own group. Those rows cannot be where the value was taken from.
+type shown struct {
+	value  relation.Value
+	copies int32
+}
+
+// shows returns what a cell shows.
+func (c *column) shows(row int32) shown {
+	y := shown{c.seen[row], 1}
+	for _, r := range c.ruledBy {
+		if g := r.member[row]; g >= 0 {
+			y.copies = max(y.copies, r.all[r.locate(g, y.value)].n)
+		}
+	}
+	return y
+}
+
 // kind is one component of κ. Each is defined in a file of its own.
 type kind struct {
 	name string
-	// density returns P(y | x), given that this kind of noise struck.
+	// A kind has one of loss and density. Each returns P(y | x), given that this
+	// kind of noise struck.
+	loss    func(c *column, y shown) float64
 	density func(c *column, x, y relation.Value) float64
 	// variant returns the chance that a true variant of x is y, for a kind of
 	// noise that true values can look like.
@@ -27,7 +47,7 @@ type kind struct {
 	// origins proposes true values for the suspects.
 	origins func(c *column, p *proposals)
 	// observe counts one case of the noise, for what it learns besides a rate.
-	observe func(c *column, t *tally, x, y relation.Value, weight float64)
+	observe func(c *column, t *tally, x relation.Value, y shown, weight float64)
 	// needsRule marks noise that leaves a plausible value, and so can be told
 	// from variation only against a rule or a constraint.
 	needsRule bool
@@ -86,7 +106,8 @@ func (c *column) tune() {
 }
 
 // kappa returns the probability that a cell whose true value is x shows y.
-func (c *column) kappa(x, y relation.Value) float64 {
+func (c *column) kappa(x relation.Value, seen shown) float64 {
+	y := seen.value
 	if x == y {
 		if x == relation.Null {
 			return 1
@@ -95,16 +116,16 @@ func (c *column) kappa(x, y relation.Value) float64 {
 	}
 	switch {
 	case x == relation.Null:
-		return inventing * c.loss(y)
+		return inventing * c.loss(seen)
 	case x == unknown || y == relation.Null:
-		return c.loss(y)
+		return c.loss(seen)
 	}
-	return c.loss(y) + c.distortion(x, y)
+	return c.loss(seen) + c.distortion(x, y)
 }
 
 // loss returns the part of κ that does not depend on the true value.
-func (c *column) loss(y relation.Value) float64 {
-	if y == relation.Null {
+func (c *column) loss(y shown) float64 {
+	if y.value == relation.Null {
 		return c.rate[blank] + anything
 	}
 	return c.rate[replacement]*c.replacing(y) + (c.rate[junk]+anything)*c.junking(y)
@@ -133,13 +154,15 @@ func (c *column) resemblance(x, y relation.Value) float64 {
 }
 
 // blame shares out a change from x to y among the kinds of noise.
-func (c *column) blame(x, y relation.Value) (shares [kindCount]float64) {
+func (c *column) blame(x relation.Value, y shown) (shares [kindCount]float64) {
 	total := 0.0
 	for k, kind := range kinds {
-		if k < typo || x > relation.Null && y != relation.Null && c.spelled() {
-			shares[k] = max(c.rate[k], anything) * kind.density(c, x, y)
-			total += shares[k]
+		if kind.loss != nil {
+			shares[k] = (c.rate[k] + anything) * kind.loss(c, y)
+		} else if x > relation.Null && y.value != relation.Null && c.rate[k] > 0 {
+			shares[k] = c.rate[k] * kind.density(c, x, y.value)
 		}
+		total += shares[k]
 	}
 	for k := range shares {
 		shares[k] /= total

@@ -6,8 +6,8 @@ import "github.com/pud-fdw/pud-fdw/pudengine/relation"
 func blankKind() kind {
 	return kind{
 		name: "blank", needsRule: true, witnesses: 1,
-		density: func(_ *column, _, y relation.Value) float64 {
-			if y == relation.Null {
+		loss: func(_ *column, y shown) float64 {
+			if y.value == relation.Null {
 				return 1
 			}
 			return 0

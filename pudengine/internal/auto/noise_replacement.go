@@ -20,8 +20,10 @@ const (
 func replacementKind() kind {
 	return kind{
 		name: "replacement", needsRule: true, witnesses: 1,
-		density: func(c *column, _, y relation.Value) float64 { return c.replacing(y) },
-		observe: func(_ *column, t *tally, _, y relation.Value, weight float64) { t.replacedBy[y] += weight },
+		loss: (*column).replacing,
+		observe: func(_ *column, t *tally, _ relation.Value, y shown, weight float64) {
+			t.replacedBy[y.value] += weight / float64(y.copies)
+		},
 		describe: func(c *column, _, y relation.Value) string {
 			if c.defaults[y] > 0 {
 				return quote(c, y) + " often stands in for other values"
@@ -32,20 +34,21 @@ func replacementKind() kind {
 }
 
 // replacing returns the probability that a replaced cell shows y.
-func (c *column) replacing(y relation.Value) float64 {
+func (c *column) replacing(y shown) float64 {
 	if c.defaulted == 0 {
 		return c.borrowing(y)
 	}
-	return c.defaults[y] + (1-c.defaulted)*c.borrowing(y)
+	return c.defaults[y.value] + (1-c.defaulted)*c.borrowing(y)
 }
 
 // borrowing returns the probability of y as the value of another row, or as
 // one of the column's distinct values, with even odds.
-func (c *column) borrowing(y relation.Value) float64 {
-	if y == relation.Null || c.count[y] < 2 || c.curve != nil {
+func (c *column) borrowing(y shown) float64 {
+	elsewhere := float64(c.count[y.value] - y.copies)
+	if y.value == relation.Null || elsewhere < 1 || c.curve != nil {
 		return 0
 	}
-	return float64(c.vouched[y]) * (float64(c.count[y]-1)/float64(len(c.seen)) + 1/float64(c.distinct+1)) / 2
+	return float64(c.vouched[y.value]) * (elsewhere/float64(len(c.seen)) + 1/float64(c.distinct+1)) / 2
 }
 
 func (c *column) tuneDefaults() {
@@ -62,7 +65,7 @@ func (c *column) learnDefaults(t *tally) {
 	c.noise.Defaults = map[string]float64{}
 	total := t.cases[replacement]
 	for y, n := range t.replacedBy {
-		chance := total * c.borrowing(y)
+		chance := total * c.borrowing(shown{y, 1})
 		if n > defaultExcess*chance+defaultEvidence {
 			c.noise.Defaults[c.Text(y)] = (n - chance - 1) / (total + defaultEvidence)
 		}

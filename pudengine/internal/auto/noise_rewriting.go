@@ -24,6 +24,9 @@ const (
 	// wellFounded is the share of the values with an affix whose stem must be a
 	// far commoner value, for the affix to be suspected with no rule to go by.
 	wellFounded = 0.6
+	// mostAffixed is the most that such an affix is presumed to hit. A commoner
+	// one may well mean something.
+	mostAffixed = 0.01
 )
 
 // Place says where a Rewrite applies.
@@ -70,7 +73,9 @@ func rewritingKind() kind {
 				}
 			}
 		},
-		observe: func(c *column, t *tally, x, y relation.Value, weight float64) { t.rewrites[c.rewrite(x, y)] += weight },
+		observe: func(c *column, t *tally, x relation.Value, y shown, weight float64) {
+			t.rewrites[c.rewrite(x, y.value)] += weight
+		},
 		describe: func(c *column, x, y relation.Value) string {
 			r := c.shared.Rewrites[c.rewrite(x, y)]
 			if r.From == "" {
@@ -212,6 +217,26 @@ func (c *column) eachAffix(visit func(r Rewrite, y relation.Value, stem string))
 				visit(Rewrite{Prefix, "", text[:n]}, y, text[n:])
 			}
 		}
+	}
+}
+
+// presumeAffixes starts each affix at the rate that the column's counts suggest.
+// EM cannot climb to it, because a value repeated far more often than noise is
+// thought to repeat it passes for true.
+func (c *column) presumeAffixes() {
+	for i, r := range c.shared.Rewrites {
+		if r.From != "" || c.distinct > smallVocabulary {
+			continue
+		}
+		hits := 0.0
+		for y := relation.Value(1); int(y) < len(c.count); y++ {
+			if stem, ok := r.undo(c.Text(y)); ok {
+				if x, ok := c.Lookup(stem); ok && c.count[x] >= recurring*c.count[y] {
+					hits += float64(c.count[y])
+				}
+			}
+		}
+		c.noise.Rewrites[i] = max(c.noise.Rewrites[i], min(hits/float64(len(c.seen)), mostAffixed))
 	}
 }
 

@@ -52,7 +52,9 @@ func scalingKind() kind {
 				}
 			}
 		},
-		observe: func(c *column, t *tally, x, y relation.Value, weight float64) { t.decades[c.decade(x, y)] += weight },
+		observe: func(c *column, t *tally, x relation.Value, y shown, weight float64) {
+			t.decades[c.decade(x, y.value)] += weight
+		},
 		describe: func(c *column, x, y relation.Value) string {
 			d, way := c.decade(x, y), "large"
 			if d < 0 {

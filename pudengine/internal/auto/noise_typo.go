@@ -38,8 +38,8 @@ func typoKind() kind {
 				proposeWords(c, p)
 			}
 		},
-		observe: func(c *column, t *tally, x, y relation.Value, weight float64) {
-			if script, ok := c.align(x, y); ok {
+		observe: func(c *column, t *tally, x relation.Value, y shown, weight float64) {
+			if script, ok := c.align(x, y.value); ok {
 				t.typist.Observe(&script, weight, &c.shared.Typist, c.alphabet)
 			}
 		},

@@ -110,11 +110,12 @@ func (p *proposals) keep() {
 	}
 }
 
-// repeated returns the values that occur more than once, the commonest first.
+// repeated returns the values that occur more than once or are in the domain,
+// the commonest first.
 // A lone value is no likelier than its neighbour, so only these are looked up.
 func (c *column) repeated() (values []relation.Value, texts []string) {
 	for v := 1; v < len(c.count); v++ {
-		if c.count[v] > 1 {
+		if c.count[v] > 1 || c.spec.Domain != nil && c.allowed[v] > 0 {
 			values = append(values, relation.Value(v))
 		}
 	}

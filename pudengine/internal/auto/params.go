@@ -34,12 +34,12 @@ type Link struct {
 	// Concentration is that of each group's Dirichlet process: the next row of
 	// a group of n has a value of its own with odds Concentration to n.
 	Concentration float64 `json:"concentration"`
-	// Nearby is the chance that a new group takes the value of a group whose
-	// determinant sorts next to its own.
-	Nearby float64 `json:"nearby,omitempty"`
+	// Nearby holds, for neighbourhoods of growing size, the chance that a new
+	// group takes the value of one whose determinant sorts near its own.
+	Nearby []float64 `json:"nearby,omitempty"`
 	// Echo is the chance that a wrong value repeats another of its group.
 	Echo float64 `json:"echo,omitempty"`
-	// Except lists the rows in which a rule does not hold.
+	// Except splits a rule in two, where one set of rows has values of its own.
 	Except *Exception `json:"except,omitempty"`
 }
 
@@ -47,6 +47,8 @@ type Link struct {
 type Exception struct {
 	Column string   `json:"column"`
 	Values []string `json:"values"`
+	// Only says that the link covers these rows, and not the rest.
+	Only bool `json:"only,omitempty"`
 }
 
 // Noise is κ for one column.

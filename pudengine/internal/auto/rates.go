@@ -18,6 +18,9 @@ const (
 	// clearShare is the share of a kind's cases that must be clear. Noise that
 	// only ever explains ambiguous cells is κ making up for the faults of K.
 	clearShare = 0.05
+	// lookalikes is the share of a column's true values that pass for clear cases
+	// by chance.
+	lookalikes = 1e-3
 	// dormant is the rate of a kind of noise that a column has not been shown to
 	// have. It still lets overwhelming evidence repair a first case.
 	dormant = 1e-6
@@ -73,6 +76,9 @@ func (c *column) distorted() bool {
 	return false
 }
 
+// Damaged reports whether some column has clear cases of such noise.
+func (m *Model) Damaged() bool { return slices.ContainsFunc(m.columns, (*column).distorted) }
+
 // possible reports whether a kind of noise could be told from variation in a column.
 func (m *Model) possible(c *column, k int) bool {
 	ruled := len(c.ruledBy)+len(c.rules) > 0
@@ -85,7 +91,7 @@ func (m *Model) possible(c *column, k int) bool {
 		// A found rule may be no more than a habit. It is taken at its word only
 		// where other damage shows that the column is not to be trusted.
 		return declared(c.ruledBy) || declared(c.rules) || k == junk && c.constrained() ||
-			ruled && (c.distorted() || c.distinct >= variedValues && slices.ContainsFunc(m.columns, (*column).distorted))
+			ruled && (c.distorted() || c.distinct >= variedValues && m.Damaged())
 	case k == scaling:
 		return c.numbers != nil && c.spec.Kind != relation.Date
 	case c.curve != nil:
@@ -105,6 +111,9 @@ func (m *Model) wake(rates [kindCount]float64) {
 		}
 		if !c.established(rewriting) {
 			c.learnRewrites(nil)
+		}
+		if m.possible(c, rewriting) && m.Damaged() {
+			c.presumeAffixes()
 		}
 		c.tune()
 	}
@@ -170,7 +179,7 @@ func (m *Model) learnNoise() (moved float64) {
 func (c *column) judgeNoise(t *tally) {
 	c.noise.Shown = map[string]bool{}
 	for k, kind := range kinds {
-		t.earned[k] = len(t.witnesses[k]) >= kind.witnesses && t.clear[k] >= max(clearShare*t.cases[k], 1)
+		t.earned[k] = len(t.witnesses[k]) >= kind.witnesses && t.clear[k] >= max(clearShare*t.cases[k], lookalikes*float64(c.distinct), 1)
 		if t.earned[k] {
 			c.noise.Shown[kind.name] = true
 		}
@@ -179,7 +188,7 @@ func (c *column) judgeNoise(t *tally) {
 
 func (c *column) estimate(t *tally, k int) float64 {
 	cells := float64(len(c.seen)) + ratePrior
-	switch presumed := declared(c.ruledBy) || k == junk && c.constrained(); {
+	switch presumed := declared(c.ruledBy) || k == replacement && c.distinct <= fewValues && c.misfiles() || k == junk && c.constrained(); {
 	case t.earned[k] || presumed && kinds[k].needsRule:
 		return min((max(t.cases[k], 0)+presumedCases)/cells, mostNoise)
 	case presumed || c.constrained():
@@ -193,7 +202,7 @@ func (c *column) estimate(t *tally, k int) float64 {
 func (c *column) tallyLabels(t *tally) {
 	for row, pinned := range c.pinned {
 		if x, y := c.seen[row], c.spec.Cells[row]; pinned && x != y {
-			c.tallyCase(t, x, y, 1, 0)
+			c.tallyCase(t, x, shown{y, 1}, 1, 0)
 		}
 	}
 }
@@ -207,14 +216,14 @@ func (c *column) tallyCell(t *tally, f *finding, k int) {
 	}
 	for i, p := range f.probs {
 		if x := f.version(i)[k]; x != y && p > negligible {
-			c.tallyCase(t, x, y, p, stays)
+			c.tallyCase(t, x, c.shows(f.row), p, stays)
 		}
 	}
 }
 
 // tallyCase counts a change from x to y with probability p, in a cell that is
 // right as it stands with probability stays.
-func (c *column) tallyCase(t *tally, x, y relation.Value, p, stays float64) {
+func (c *column) tallyCase(t *tally, x relation.Value, y shown, p, stays float64) {
 	for k, share := range c.blame(x, y) {
 		weight := p * share
 		if !(weight > negligible) {
@@ -223,8 +232,8 @@ func (c *column) tallyCase(t *tally, x, y relation.Value, p, stays float64) {
 		t.cases[k] += weight
 		if weight*min(sceptic/c.rate[k], 1) > stays {
 			t.clear[k] += weight
-			if weight > 0.5 && len(t.witnesses[k]) < kinds[k].witnesses && !slices.Contains(t.witnesses[k], y) {
-				t.witnesses[k] = append(t.witnesses[k], y)
+			if weight > 0.5 && len(t.witnesses[k]) < kinds[k].witnesses && !slices.Contains(t.witnesses[k], y.value) {
+				t.witnesses[k] = append(t.witnesses[k], y.value)
 			}
 		}
 		if kinds[k].observe != nil {

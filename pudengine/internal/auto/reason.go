@@ -25,7 +25,7 @@ func (m *Model) Reason(row, index int, v relation.Value) string {
 		}
 		return quote(c, y) + " breaks a constraint, and no other value is likely"
 	}
-	shares := c.blame(v, y)
+	shares := c.blame(v, c.shows(int32(row)))
 	difference := kinds[slices.Index(shares[:], slices.Max(shares[:]))].describe(c, v, y)
 	if c.allowed[y] < 1 && y != relation.Null {
 		difference += ", and breaks a constraint"

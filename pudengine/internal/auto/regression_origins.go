@@ -9,12 +9,16 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
+// gridShare is the share of a column's numbers that must lie on its grid.
+const gridShare = 0.93
+
 // proposeOrigins offers, for each outlier, the values that would fit its row:
 // another power of ten for a number, and another year for a date.
 func (r *regression) proposeOrigins(p *proposals) {
 	c := r.child
 	wanted := map[float64][]relation.Value{}
 	var order []float64
+	grid := c.grid()
 	for row, y := range c.seen {
 		if y == relation.Null || !r.odd[row] && c.allowed[y] == 1 {
 			continue
@@ -30,7 +34,8 @@ func (r *regression) proposeOrigins(p *proposals) {
 			continue
 		}
 		for _, d := range decades {
-			if n := c.numbers[y] * math.Pow10(-d); n != 0 && fits(n) {
+			// A tenth that is still on the grid may as well have lost any of its digits.
+			if n := c.numbers[y] * math.Pow10(-d); n != 0 && fits(n) && onGrid(n, grid) && (d != -1 || !onGrid(c.numbers[y], grid)) {
 				if n = shift(c.numbers[y], -d); wanted[n] == nil {
 					order = append(order, n)
 				}
@@ -51,6 +56,28 @@ func (r *regression) proposeOrigins(p *proposals) {
 		}
 	}
 	r.buildLadder()
+}
+
+// grid returns the largest power of ten of which nearly all the column's numbers
+// are multiples, or 0.
+func (c *column) grid() float64 {
+	const coarsest, finest = 3, -6
+	for power := coarsest; power >= finest; power-- {
+		on, all, step := 0.0, 0.0, math.Pow10(power)
+		for v := 1; v < len(c.count); v += c.distinct/spreadSample + 1 {
+			if all += float64(c.count[v]); onGrid(c.numbers[v], step) {
+				on += float64(c.count[v])
+			}
+		}
+		if on >= gridShare*all {
+			return step
+		}
+	}
+	return 0
+}
+
+func onGrid(n, grid float64) bool {
+	return grid == 0 || math.Abs(n/grid-math.Round(n/grid)) < 1e-6
 }
 
 // otherYears lists a date with one digit of its year changed, or two swapped.

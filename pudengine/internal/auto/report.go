@@ -98,6 +98,9 @@ func (m *Model) linkFigures() (figures []Figure) {
 	for _, l := range m.links {
 		e := l.span()
 		name := list(e.Parents) + " -> " + e.Child
+		if e.Except != nil && e.Except.Only {
+			name += ", exceptions by " + e.Except.Column
+		}
 		if r, ok := l.(*regression); ok {
 			if len(e.Parents) == 0 {
 				name = e.Child
@@ -107,7 +110,7 @@ func (m *Model) linkFigures() (figures []Figure) {
 		}
 		figures = append(figures, Figure{name, string(e.Kind) + "_concentration", "EM", e.Concentration, math.NaN()})
 		if r, ok := l.(*rule); ok && r.sources != nil && len(r.sources.of.count) <= copyLimit {
-			for source, rate := range r.sources.errors[r] {
+			for source, rate := range r.sources.errors {
 				if of := r.sources.of; source < len(of.count) && of.count[source] > 0 {
 					figures = append(figures, Figure{e.Child + " from " + quote(of, relation.Value(source)), "source_reliability", "EM", 1 - rate, math.NaN()})
 				}

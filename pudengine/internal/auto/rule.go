@@ -15,8 +15,6 @@ const (
 	foundConcentration    = 0.02
 	// rulePrior is the weight, in groups, of that starting belief.
 	rulePrior = 20.0
-	// sourceRounds is how often the sources' reliability is re-estimated at each refresh.
-	sourceRounds = 3
 )
 
 // rule is a link under which the rows of a group share one true value. Real
@@ -31,6 +29,11 @@ type rule struct {
 	// calm holds, by group, a value that needs no second look, or unknown.
 	calm []relation.Value
 
+	// misfiled marks, by class, the rows that seem to have the wrong parents.
+	misfiled []bool
+	// width is the number of columns of the table.
+	width int
+
 	nearby  *nearby
 	sources *sources
 	// ballots, by class, replace the counts when rows are not all alike.
@@ -43,6 +46,7 @@ func (r *rule) recount() {
 	r.classes.recount()
 	r.groups, r.calm = make([]verdict, r.size()), make([]relation.Value, r.size())
 	r.beliefs = make([]belief, len(r.all))
+	r.misfiled = nil
 	r.castBallots()
 	for g := range int32(r.size()) {
 		r.nominate(g)
@@ -50,18 +54,12 @@ func (r *rule) recount() {
 			r.all[lead].genuine = r.child.allowed[r.all[lead].value]
 		}
 	}
+	r.findMisfiled()
 }
 
 func (r *rule) refresh(p phase) {
 	r.placeNeighbours(p.learning)
 	r.sweep(p)
-	if r.sources != nil {
-		for range sourceRounds {
-			r.sources.learnReliability(r)
-			r.castBallots()
-			r.sweep(p)
-		}
-	}
 	r.index()
 }
 
@@ -118,7 +116,7 @@ func (r *rule) predict(row int32, x []relation.Value, v relation.Value) (p, base
 	if g == newGroup {
 		return base, base, true
 	}
-	drawn := r.nearby.blend(r.Nearby, g, v, base)
+	drawn := r.nearby.blend(r.Nearby, g, r.member[row], v, base)
 	if r.rowsIn(g) == 0 {
 		return drawn, base, true
 	}

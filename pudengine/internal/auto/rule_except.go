@@ -62,8 +62,14 @@ func explain(c *column, dissents []int8) (values []string, explained float64) {
 	return values, explained
 }
 
-// without returns covers less the rows of an exception.
-func (m *Model) without(e *Exception, covers []bool) []bool {
+// excepted reports whether a row is known to have values of its own in a column.
+// That they resemble the other rows' values is then no sign of damage.
+func (c *column) excepted(row int32) bool {
+	return slices.ContainsFunc(c.ruledBy, func(r *rule) bool { return r.Except != nil && r.Except.Only && r.covers[row] })
+}
+
+// narrow returns the part of covers that is on a link's side of its exception.
+func (m *Model) narrow(e *Exception, covers []bool) []bool {
 	c := m.named(e.Column)
 	excepted := make([]bool, c.Size())
 	for _, text := range e.Values {
@@ -73,7 +79,7 @@ func (m *Model) without(e *Exception, covers []bool) []bool {
 	}
 	rest := make([]bool, m.rows)
 	for row, v := range c.seen {
-		rest[row] = !excepted[v] && (covers == nil || covers[row])
+		rest[row] = excepted[v] == e.Only && (covers == nil || covers[row])
 	}
 	return rest
 }

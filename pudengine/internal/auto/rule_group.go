@@ -15,6 +15,8 @@ const (
 	// exception before determinants are repaired. Smaller dissent may come from
 	// rows that are in the wrong group.
 	substantial = 0.15
+	// mostEcho keeps a repeated wrong value this much less likely than the right one.
+	mostEcho = 0.5
 )
 
 // view is the distribution of the true value of one more row of a group: main
@@ -60,7 +62,7 @@ func (r *rule) nominate(g int32) {
 	}
 	for i := r.first[g]; i < r.first[g+1]; i++ {
 		entry := i
-		for h := 0; h < leaderLimit && entry >= 0; h++ {
+		for h := 0; h < leaderLimit && entry >= 0 && !r.isMisfiled(i); h++ {
 			if leaders[h] < 0 || support(entry) > support(leaders[h]) {
 				leaders[h], entry = entry, leaders[h]
 			}
@@ -83,7 +85,9 @@ type terms struct {
 	all, less             [hypotheses]float64
 	exception, lessExcept [hypotheses]float64
 	kappa                 [hypotheses]float64
-	drawn                 float64
+	// drawn is the chance of drawing the value as an exception, and first as the
+	// group's own value, which cannot be a variant of another in the group.
+	drawn, first float64
 }
 
 func (j *judge) judge(g int32, sum *evidence) {
@@ -142,7 +146,16 @@ func (j *judge) score(g int32) (scores [hypotheses]float64) {
 	j.terms = append(j.terms[:0], make([]terms, len(found))...)
 	for k, cl := range found {
 		base := j.base.prob(cl.value, float64(cl.genuine))
-		j.terms[k].drawn = j.nearby.blend(j.Nearby, g, cl.value, base) * max(float64(c.allowed[cl.value]), forbidden)
+		first := base
+		if len(found) > 1 && len(c.origins[cl.value]) > 0 && j.base.mass[cl.value]-cl.genuine < 1 {
+			first = j.base.probApart(cl.value, float64(cl.genuine), func(x relation.Value) bool { return j.locate(g, x) >= 0 })
+		}
+		// If the value was borrowed, its true home must have paid for its spelling.
+		least := c.rate[replacement] * c.borrowing(shown{cl.value, cl.n})
+		finish := func(p float64) float64 {
+			return j.nearby.blend(j.Nearby, g, outside, cl.value, max(p, least)) * max(float64(c.allowed[cl.value]), forbidden)
+		}
+		j.terms[k].drawn, j.terms[k].first = finish(base), finish(first)
 	}
 	for h := range hypotheses {
 		main, mainRows := unknown, 0.0
@@ -152,7 +165,7 @@ func (j *judge) score(g int32) (scores [hypotheses]float64) {
 				continue
 			}
 			main, mainRows = j.all[leaders[h]].value, float64(j.all[leaders[h]].n)
-			scores[h] = math.Log(j.terms[leaders[h]-j.first[g]].drawn)
+			scores[h] = math.Log(j.terms[leaders[h]-j.first[g]].first)
 		} else {
 			scores[h] = math.Log(j.unlisted(found))
 		}
@@ -178,9 +191,12 @@ func (j *judge) unlisted(found []class) float64 {
 func (j *judge) weigh(g int32, k, h int, main relation.Value, mainRows float64) {
 	c, cl, t := j.child, j.of(g)[k], &j.terms[k]
 	b := j.ballot(j.first[g] + int32(k))
-	t.kappa[h] = c.kappa(main, cl.value)
+	t.kappa[h] = c.kappa(main, shown{cl.value, cl.n})
 	if main == unknown {
 		t.kappa[h] += float64(c.inflow[cl.value]) / c.root.total
+	}
+	if j.isMisfiled(j.first[g] + int32(k)) {
+		return
 	}
 	one := math.Log(t.kappa[h])
 	if main == cl.value {
@@ -188,17 +204,24 @@ func (j *judge) weigh(g int32, k, h int, main relation.Value, mainRows float64) 
 		return
 	}
 	again := one
-	if j.Echo > 0 && cl.value != relation.Null {
-		again = math.Log(t.kappa[h] + (1-c.kept-c.rate[blank])*j.Echo)
+	if j.Echo > 0 && cl.value != relation.Null && main != relation.Null {
+		again = math.Log(t.kappa[h] + min((1-c.kept-c.rate[blank])*j.Echo, c.kept*mostEcho))
 	}
-	t.less[h] = (b.votes-1)*again + b.trust
-	t.all[h] = t.less[h] + one
+	t.all[h] = one + (b.votes-1)*again + b.trust
+	if b.trust > 0 && c.pinned == nil { // With no known truth to go by, even poor sources' votes never count against a value.
+		t.all[h] = min(t.all[h], b.votes*math.Log(c.kept*mostEcho))
+	}
+	t.less[h] = t.all[h] - one
 	n := float64(cl.n)
 	if j.hard || main == unknown || j.strict && b.trust == 0 && n < substantial*float64(j.rowsIn(g)) {
 		return
 	}
-	// The Chinese restaurant process, with the main value as the larger table.
-	drawn, kept := math.Log(j.Concentration*t.drawn), math.Log(c.kappa(cl.value, cl.value))
+	// The Chinese restaurant process, in which a table's cost depends on the
+	// largest other one.
+	if lead := j.groups[g].leaders[0]; lead != j.first[g]+int32(k) {
+		mainRows = max(mainRows, float64(j.all[lead].n))
+	}
+	drawn, kept := math.Log(j.Concentration*t.drawn), math.Log(c.kappa(cl.value, shown{cl.value, cl.n}))
 	table := func(n float64) float64 {
 		return drawn + n*kept + lgamma(n) + lgamma(mainRows+1) - lgamma(n+mainRows+1)
 	}

@@ -10,8 +10,8 @@ import (
 
 const (
 	// margin is how far, in nats, a version may lie below the best and still be
-	// weighed: one in ten thousand.
-	margin = 9.2
+	// weighed: a little past the probability that is negligible.
+	margin = 7.3
 	// passLimit bounds the rounds of improving one row.
 	passLimit = 5
 	// openLimit is how many alternatives a cell gets when a constraint asks for them.
@@ -308,7 +308,7 @@ func (s *search) realization(c *column, v relation.Value) float64 {
 			return known.score
 		}
 	}
-	score := math.Log(c.kappa(v, c.seen[s.row]))
+	score := math.Log(c.kappa(v, c.shows(s.row)))
 	s.kappas[c.index] = append(s.kappas[c.index], scored{v, score})
 	return score
 }

@@ -15,6 +15,8 @@ const (
 	// A declared rule is false, and acts as an association, if enough rows
 	// agree less than this, or dissent repeats more.
 	falseAgreement, falseExceptions, falseRows = 0.3, 0.6, 30
+	// nearConstant is the agreement by chance past which a rule can add no more.
+	nearConstant = 0.7
 	// hubBonus favours a parent that already has children. Among columns that
 	// all name one entity, a star survives noise better than a chain.
 	hubBonus = 1.04
@@ -30,7 +32,7 @@ type candidate struct {
 
 func (c *candidate) isRule() bool {
 	if c.fd != nil {
-		return c.fd.Hard || c.compared < falseRows || c.agreement >= falseAgreement && c.exceptions() <= falseExceptions
+		return c.fd.Hard || c.compared < falseRows || (c.agreement >= falseAgreement || c.chance > nearConstant) && c.exceptions() <= falseExceptions
 	}
 	return c.agreement >= ruleAgreement && c.exceptions() <= ruleExceptions
 }

@@ -58,7 +58,7 @@ type measure struct {
 	gain, evidence float64
 	concentration  float64
 	// agreement is the chance that two rows of a group agree, beyond chance.
-	agreement float64
+	agreement, chance float64
 	// compared is the number of rows that had another to agree with.
 	compared float64
 	// splits counts dissent too large to be noise, and chances how much of it a
@@ -119,6 +119,7 @@ func (p *panel) measure(child *column, counts []int32) (m measure) {
 			m.gain, m.evidence, m.concentration = gain/total, evidence[a], concentrations[a]
 		}
 	}
+	m.chance = chance / max(m.compared, 1)
 	m.agreement = (agree - chance + negligible) / (m.compared - chance + negligible)
 	return m
 }

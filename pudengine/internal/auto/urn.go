@@ -45,6 +45,12 @@ func (u *urn) prob(v relation.Value, own float64) float64 {
 	return u.weigh(v, m-u.discount*min(m, 1))
 }
 
+// probApart is prob for a rare value that may not be a variant of those excluded.
+func (u *urn) probApart(v relation.Value, own float64, excluded func(relation.Value) bool) float64 {
+	m := max(float64(u.mass[v])-own, 0)
+	return m*(1-u.discount)/u.total + u.fresh*u.of.spellingApart(v, excluded)
+}
+
 // weigh turns a discounted mass into a probability.
 func (u *urn) weigh(v relation.Value, m float64) float64 {
 	if m >= 1 { // Spelling out a value costs time, and would add next to nothing.

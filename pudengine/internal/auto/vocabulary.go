@@ -3,15 +3,12 @@ package auto
 import (
 	"math"
 	"math/bits"
-	"sync/atomic"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/auto/internal/spell"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
 const (
-	// ngramSample is how many values teach a column's spelling.
-	ngramSample = 6000
 	// nullSpelling is the chance that a new value is NULL.
 	nullSpelling = 0.01
 	// leastVariants is the least share of true values taken to resemble another.
@@ -40,17 +37,17 @@ type vocabulary struct {
 	origins  map[relation.Value][]origin
 	suspects []relation.Value // the keys of origins, in order
 
-	ngram    *spell.NGram
-	alphabet spell.Alphabet
-	root     urn
+	// truths is how true values are spelled, and junks how the others are, if
+	// there are enough of them to tell.
+	truths, junks *speller
+	alphabet      spell.Alphabet
+	root          urn
 
 	// These are indexed by value.
-	genuine  []float32       // P(it is a true value)
-	vouched  []float32       // the same, on the word of all its rows but one
-	inflow   []float32       // the number of damaged cells expected to show it
-	doubt    []float32       // the odds that a cell that shows it is damaged
-	learned  []bool          // whether the n-gram model learned from it
-	spellLog []atomic.Uint32 // a cache; 0 if not yet computed
+	genuine []float32 // P(it is a true value)
+	vouched []float32 // the same, on the word of all its rows but one
+	inflow  []float32 // the number of damaged cells expected to show it
+	doubt   []float32 // the odds that a cell that shows it is damaged
 }
 
 func (w *vocabulary) grow(size int) {
@@ -60,29 +57,16 @@ func (w *vocabulary) grow(size int) {
 	more := size - len(w.inflow)
 	w.inflow = append(w.inflow, make([]float32, more)...)
 	w.doubt = append(w.doubt, make([]float32, more)...)
-	w.learned = append(w.learned, make([]bool, more)...)
-	w.spellLog = make([]atomic.Uint32, size)
-}
-
-// plainSpelling returns the n-gram probability of v.
-func (c *column) plainSpelling(v relation.Value) float64 {
-	if cached := c.spellLog[v].Load(); cached != 0 {
-		return math.Exp(-float64(math.Float32frombits(cached)))
-	}
-	p := 1 / float64(c.distinct+2)
-	if c.spelled() {
-		p = c.ngram.Prob(c.Text(v), c.learned[v])
-	}
-	cost := float32(-math.Log(p))
-	c.spellLog[v].Store(math.Float32bits(cost))
-	return math.Exp(-float64(cost))
 }
 
 // variantSpelling returns the probability of v as a true value that was
 // derived from another, as Chan is from Chen.
-func (c *column) variantSpelling(v relation.Value) float64 {
+func (c *column) variantSpelling(v relation.Value, excluded func(relation.Value) bool) float64 {
 	p := 0.0
 	for _, o := range c.origins[v] {
+		if excluded != nil && excluded(o.value) {
+			continue
+		}
 		if c.count[o.value] > 0 {
 			p += float64(o.variant*c.genuine[o.value]) / float64(c.distinct)
 		} else {
@@ -93,36 +77,16 @@ func (c *column) variantSpelling(v relation.Value) float64 {
 }
 
 // spelling returns the probability that a new true value is v.
-func (c *column) spelling(v relation.Value) float64 {
+func (c *column) spelling(v relation.Value) float64 { return c.spellingApart(v, nil) }
+
+func (c *column) spellingApart(v relation.Value, excluded func(relation.Value) bool) float64 {
 	switch {
 	case v == relation.Null:
 		return nullSpelling
 	case c.curve != nil:
 		return c.curve.stray
 	}
-	return (1-c.noise.Variants)*c.plainSpelling(v) + c.noise.Variants*c.variantSpelling(v)
-}
-
-// exemplars returns a sample of the values believed to be true, and marks them
-// as learned from.
-func (c *column) exemplars() (texts []string) {
-	clear(c.learned)
-	stride := uint64(c.distinct/ngramSample + 1)
-	for v := 1; v < len(c.count); v++ {
-		if c.count[v] > 0 && c.genuine[v] > 0.5 && c.allowed[v] > 0 && mix(uint64(v))%stride == 0 {
-			text := c.Text(relation.Value(v))
-			c.learned[v], texts = true, append(texts, text[:min(len(text), longText)])
-		}
-	}
-	return texts
-}
-
-func (c *column) learnAlphabet() { c.alphabet = spell.NewAlphabet(c.exemplars()) }
-
-func (c *column) learnSpelling() {
-	clear(c.spellLog)
-	texts := c.exemplars()
-	c.ngram, c.alphabet = spell.NewNGram(texts), spell.NewAlphabet(texts)
+	return (1-c.noise.Variants)*c.plainSpelling(v) + c.noise.Variants*c.variantSpelling(v, excluded)
 }
 
 // learnVariants estimates how often true values resemble each other. It looks
@@ -134,7 +98,7 @@ func (c *column) learnVariants() {
 	for v := 1; v < len(c.count); v++ {
 		if c.count[v] > 1 && c.genuine[v] > 0.5 {
 			repeated++
-			if p := c.variantSpelling(relation.Value(v)); p > 0 {
+			if p := c.variantSpelling(relation.Value(v), nil); p > 0 {
 				plain, variant = append(plain, c.plainSpelling(relation.Value(v))), append(variant, p)
 			}
 		}
@@ -238,7 +202,7 @@ func (c *column) suitability(width int) func(y, x relation.Value) float64 {
 				p, base, ok := l.predict(row, values, v)
 				own := base
 				if r, isRule := l.(*rule); isRule {
-					own = r.nearby.blend(r.Nearby, int32(y), v, base)
+					own = r.nearby.blend(r.Nearby, int32(y), r.member[row], v, base)
 				}
 				if ok {
 					ratio *= (p + strayChild*base) / own

@@ -36,9 +36,9 @@ type Script struct {
 	Edits [MaxEdits]Edit
 	// Len counts the edits. It is 0 if only Every explains the pair.
 	Len int
-	// Every, if not 0, says that the first edit is a substitution made at all
-	// of the Every places where its character stands, as a broken key would.
-	Every int
+	// Every, if not 0, says that the first edit is a substitution made at Every
+	// places, as a broken key would. Spared counts the places that it left out.
+	Every, Spared int
 	// Chars is the length of the intended string.
 	Chars int
 }
@@ -81,7 +81,7 @@ func Align(x, y string) (Script, bool) {
 }
 
 // substitutesEvery recognises strings of one length in which one character
-// became another wherever it stood.
+// became another in most of the places where it stood.
 func (s *Script) substitutesEvery(x, y string) bool {
 	edit, places := Edit{Op: Substitute}, 0
 	for _, from := range x {
@@ -96,10 +96,11 @@ func (s *Script) substitutesEvery(x, y string) bool {
 		edit.From, edit.To = from, to
 		places++
 	}
-	if places == 0 || strings.Count(x, string(edit.From)) != places {
+	spared := strings.Count(x, string(edit.From)) - places
+	if places <= spared {
 		return false
 	}
-	s.Edits[0], s.Every = edit, places
+	s.Edits[0], s.Every, s.Spared = edit, places, spared
 	if places == 1 {
 		s.Len = 1
 	}

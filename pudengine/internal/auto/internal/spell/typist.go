@@ -1,6 +1,9 @@
 package spell
 
-import "unicode"
+import (
+	"math"
+	"unicode"
+)
 
 const (
 	// shapePrior is the weight, in typos, of the beliefs below. A few dozen
@@ -13,6 +16,8 @@ const (
 	// column's own alphabet; the rest is spread over a keyboard.
 	ownAlphabet  = 0.7
 	keyboardSize = 95.0
+	// sparing is the chance that a broken key works for once.
+	sparing = 0.05
 )
 
 // Before any typo is seen, most are one slip, and substitutions lead.
@@ -85,6 +90,7 @@ func (t *Typist) paths(s *Script, alphabet Alphabet) (every, slips float64) {
 	places := float64(max(s.Chars, 1))
 	if s.Every > 0 {
 		every = smoothed(t.Lengths[:], lengthBelief[:], 0) * float64(s.Every) / places * t.typed(s.Edits[0], alphabet)
+		every *= math.Pow(sparing, float64(s.Spared))
 	}
 	if s.Len > 0 {
 		slips = smoothed(t.Lengths[:], lengthBelief[:], s.Len)
