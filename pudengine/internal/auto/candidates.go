@@ -13,7 +13,7 @@ func (s *search) candidates(c *column, lookBack bool, to []relation.Value) []rel
 	opened := s.opened != nil && s.opened[c.index] != nil
 	lost := opened || c.lost(y)
 	to = append(to, y, s.x[c.index])
-	if (lookBack || c.doubt[y] >= negligible || c.curve != nil) && !c.excepted(s.row) {
+	if (lost || c.curve != nil || c.doubt[y] >= negligible/10 && !s.outvoted(c)) && !c.excepted(s.row) {
 		for _, o := range c.origins[y] {
 			to = append(to, o.value)
 		}
@@ -42,6 +42,15 @@ func (s *search) candidates(c *column, lookBack bool, to []relation.Value) []rel
 	slices.Sort(to)
 	return slices.DeleteFunc(slices.Compact(to), func(v relation.Value) bool {
 		return v != y && v != s.x[c.index] && v != unknown && (c.allowed[v] == 0 || v == relation.Null && c.spec.NotNull)
+	})
+}
+
+// outvoted reports whether a cell is in a group with a firm value, which leaves
+// no chance to values from elsewhere.
+func (s *search) outvoted(c *column) bool {
+	return slices.ContainsFunc(c.ruledBy, func(r *rule) bool {
+		g := r.find(s.row, s.x)
+		return g >= 0 && r.rowsIn(g) >= quorum && r.lead(g) != c.seen[s.row] && r.groups[g].view.main[0] > 1-negligible
 	})
 }
 

@@ -152,13 +152,6 @@ func (m *Model) round(ctx context.Context, p phase) (regroup bool, err error) {
 	if err := ctx.Err(); err != nil {
 		return false, err
 	}
-	if !p.first && !p.origins {
-		each(m.columns, func(c *column) {
-			if len(c.ruledBy) > 0 {
-				c.learnSpelling(p)
-			}
-		})
-	}
 	if p.regroup {
 		m.recount()
 	}
@@ -187,7 +180,7 @@ func (m *Model) findOrigins(ctx context.Context, p phase) error {
 		if p.first {
 			c.learnAlphabet()
 		}
-		all[i] = c.proposeOrigins()
+		all[i] = c.proposeOrigins(p.first)
 	})
 	for _, found := range all {
 		if err := found.adopt(ctx); err != nil {

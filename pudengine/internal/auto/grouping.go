@@ -218,8 +218,12 @@ func (k *classes) baseProb(row int32, v relation.Value) float64 {
 	return k.base.prob(v, own)
 }
 
-// atHome is the least belief in a class for its group to be offered as a parent.
-const atHome = 0.2
+const (
+	// atHome is the least belief in a class for its group to be offered as a parent.
+	atHome = 0.2
+	// telling is the most groups that may share a value for it to point at one of them.
+	telling = 8
+)
 
 // index lists, for each value, the groups that have it.
 func (k *classes) index() {
@@ -255,7 +259,11 @@ func (k *classes) homesOf(v relation.Value) []int32 {
 // other parents as they are in x, into a group that has v. One other row is no
 // better a witness than this one, unless this one has lost its value.
 func (k *classes) suggestParent(parent *column, x []relation.Value, v relation.Value, lost bool, to []relation.Value) []relation.Value {
-	for _, g := range k.homesOf(v) {
+	homes := k.homesOf(v)
+	if len(homes) > telling && len(k.by) == 1 && k.Kind == Rule {
+		return to
+	}
+	for _, g := range homes {
 		if !lost && k.rowsIn(g) < 2 {
 			continue
 		}

@@ -44,8 +44,9 @@ type kind struct {
 	// variant returns the chance that a true variant of x is y, for a kind of
 	// noise that true values can look like.
 	variant func(c *column, x, y relation.Value) float64
-	// origins proposes true values for the suspects.
-	origins func(c *column, p *proposals)
+	// origins proposes true values for the suspects, among those that rows show.
+	// guesses proposes others, once the column is known to have the noise.
+	origins, guesses func(c *column, p *proposals)
 	// observe counts one case of the noise, for what it learns besides a rate.
 	observe func(c *column, t *tally, x relation.Value, y shown, weight float64)
 	// needsRule marks noise that leaves a plausible value, and so can be told

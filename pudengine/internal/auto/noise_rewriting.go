@@ -63,16 +63,8 @@ func rewritingKind() kind {
 			}
 			return 0
 		},
-		origins: func(c *column, p *proposals) {
-			for i, r := range c.shared.Rewrites {
-				for _, y := range p.suspects {
-					text, ok := r.undo(c.Text(y))
-					if _, known := c.Lookup(text); ok && (known || c.noise.Rewrites[i] > startRate/rewriteLimit && c.established(rewriting)) {
-						p.addText(y, text)
-					}
-				}
-			}
-		},
+		origins: func(c *column, p *proposals) { proposeUndone(c, p, false) },
+		guesses: func(c *column, p *proposals) { proposeUndone(c, p, true) },
 		observe: func(c *column, t *tally, x relation.Value, y shown, weight float64) {
 			t.rewrites[c.rewrite(x, y.value)] += weight
 		},
@@ -83,6 +75,23 @@ func rewritingKind() kind {
 			}
 			return fmt.Sprintf("%q is written as %q, as in other rows", r.From, r.To)
 		},
+	}
+}
+
+// proposeUndone offers each suspect with a rewrite undone, if a row shows that.
+// With unseen, it offers the others, for the rewrites that the column has.
+func proposeUndone(c *column, p *proposals, unseen bool) {
+	for i, r := range c.shared.Rewrites {
+		if unseen && c.noise.Rewrites[i]*float64(len(c.seen)) < recurring {
+			continue
+		}
+		for _, y := range p.suspects {
+			if text, ok := r.undo(c.Text(y)); ok {
+				if _, known := c.Lookup(text); known || unseen {
+					p.addText(y, text)
+				}
+			}
+		}
 	}
 }
 

@@ -12,7 +12,9 @@ import (
 const (
 	// comparisonBudget bounds the pairs of values compared outright, which
 	// finds typos of several slips. The commonest values get the budget.
-	comparisonBudget = 3_000_000
+	comparisonBudget = 2_000_000
+	// comparisonTries bounds the alignments for one value, where all look alike.
+	comparisonTries = 48
 	// commonWord is how many values must share a word for a lone word near it to
 	// be corrected, giving a value that no row has.
 	commonWord = 20
@@ -32,12 +34,7 @@ func typoKind() kind {
 		name: "typo", witnesses: 2,
 		density: func(c *column, x, y relation.Value) float64 { return c.mistyping(&c.shared.Typist, x, y) },
 		variant: func(c *column, x, y relation.Value) float64 { return c.mistyping(&untaught, x, y) },
-		origins: func(c *column, p *proposals) {
-			proposeNeighbours(c, p)
-			if c.established(typo) {
-				proposeWords(c, p)
-			}
-		},
+		origins: proposeNeighbours, guesses: proposeWords,
 		observe: func(c *column, t *tally, x relation.Value, y shown, weight float64) {
 			if script, ok := c.align(x, y.value); ok {
 				t.typist.Observe(&script, weight, &c.shared.Typist, c.alphabet)
@@ -89,15 +86,16 @@ func proposeNeighbours(c *column, p *proposals) {
 		for _, i := range near[:min(len(near), 2*originLimit)] {
 			p.add(y, values[i])
 		}
-		if len(near) >= originLimit/2 {
-			continue // In a crowded space, farther values add nothing.
+		if len(near) >= originLimit/2 || c.count[y] > rare*originLimit {
+			continue // Farther values add nothing in a crowded space, or for a common value.
 		}
-		sketch := spell.NewSketch(text)
+		sketch, tries := spell.NewSketch(text), 0
 		for i, other := range sketches {
 			if c.count[values[i]] < 2*c.count[y] {
 				break
 			}
-			if gap := len(text) - len(texts[i]); max(gap, -gap) <= spell.MaxEdits && sketch.Within(other, spell.MaxEdits-1) {
+			if gap := len(text) - len(texts[i]); max(gap, -gap) < spell.MaxEdits && sketch.Within(other, spell.MaxEdits-1) && tries < comparisonTries {
+				tries++
 				if _, ok := c.align(values[i], y); ok {
 					p.add(y, values[i])
 				}

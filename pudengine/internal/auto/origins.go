@@ -51,7 +51,8 @@ func (p *proposals) addText(y relation.Value, text string) {
 }
 
 // proposeOrigins asks each kind of noise that the column may have for origins.
-func (c *column) proposeOrigins() *proposals {
+// After the first round it asks only for those that depend on what was learned.
+func (c *column) proposeOrigins(first bool) *proposals {
 	p := &proposals{c: c}
 	if c.spec.Frozen || !c.spelled() {
 		return p
@@ -67,8 +68,11 @@ func (c *column) proposeOrigins() *proposals {
 		}
 	}
 	for k, kind := range kinds {
-		if kind.origins != nil && c.rate[k] > 0 && (small || c.established(k)) {
+		if kind.origins != nil && first && c.rate[k] > 0 && (small || c.rate[k] >= startRate || c.established(k)) {
 			kind.origins(c, p)
+		}
+		if kind.guesses != nil && c.established(k) {
+			kind.guesses(c, p)
 		}
 	}
 	return p
@@ -84,27 +88,35 @@ func (p *proposals) adopt(ctx context.Context) error {
 	return err
 }
 
-// keep stores the likeliest origins of each value.
+// keep adds the proposals to the column, and keeps each value's likeliest origins.
 func (p *proposals) keep() {
 	c := p.c
 	slices.SortFunc(p.known, func(a, b [2]relation.Value) int { return cmp.Or(int(a[0]-b[0]), int(a[1]-b[1])) })
-	before := c.origins
-	c.origins, c.suspects = map[relation.Value][]origin{}, nil
+	if c.origins == nil {
+		c.origins = map[relation.Value][]origin{}
+	}
+	known := len(c.suspects)
+	var touched []relation.Value
 	for _, pair := range slices.Compact(p.known) {
 		y, x := pair[0], pair[1]
+		if slices.ContainsFunc(c.origins[y], func(o origin) bool { return o.value == x }) {
+			continue
+		}
 		if variant := c.resemblance(x, y); variant > 0 {
 			if c.origins[y] == nil {
 				c.suspects = append(c.suspects, y)
 			}
-			c.origins[y] = append(c.origins[y], origin{x, float32(variant)})
+			c.origins[y], touched = append(c.origins[y], origin{x, float32(variant)}), append(touched, y)
 		}
 	}
 	weight := func(o origin) float32 { return o.variant * float32(c.count[o.value]+1) }
-	for _, y := range c.suspects {
+	for _, y := range slices.Compact(touched) {
 		list := c.origins[y]
 		slices.SortStableFunc(list, func(a, b origin) int { return cmp.Compare(weight(b), weight(a)) })
 		c.origins[y] = list[:min(len(list), originLimit)]
-		if n := c.count[list[0].value]; before[y] == nil && (n == 0 || n >= dominance*c.count[y]) {
+	}
+	for _, y := range c.suspects[known:] {
+		if n := c.count[c.origins[y][0].value]; n == 0 || n >= dominance*c.count[y] {
 			c.genuine[y] = 0.5 // Kept out of the n-gram model until it is judged.
 		}
 	}

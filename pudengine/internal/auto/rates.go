@@ -168,7 +168,7 @@ func (m *Model) learnNoise() (moved float64) {
 		c.learnRewrites(t)
 		c.tune()
 		for k, rate := range c.rate {
-			slack := presumedCases * ratePrior / float64(m.rows+1)
+			slack := sceptic + ratePrior/float64(m.rows+1)
 			moved = max(moved, math.Abs(math.Log((rate+slack)/(before[k]+slack))))
 		}
 	}

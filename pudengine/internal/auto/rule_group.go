@@ -239,7 +239,7 @@ func (j *judge) leaveOut(g int32, k int, scores [hypotheses]float64, exceptional
 	if n == 1 {
 		b.view, b.ownException = view{rest: 1}, 0
 		// The group may itself be an error, if the value is at home in another.
-		if !c.lost(cl.value) && (j.base.mass[cl.value] < 1.5 || j.base.mass[cl.value] > guessLimit) {
+		if !c.lost(cl.value) && (j.base.mass[cl.value] < 1.5 || j.base.mass[cl.value] > telling) {
 			j.calm[g] = cl.value
 		}
 		return

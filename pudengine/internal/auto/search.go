@@ -16,6 +16,8 @@ const (
 	passLimit = 5
 	// openLimit is how many alternatives a cell gets when a constraint asks for them.
 	openLimit = 8
+	// quorum is the size from which a group that agrees settles a cell.
+	quorum = 3
 	// headroom is the most, in nats, that a density or a product of several
 	// links is taken to score above a probability of 1.
 	headroom = 6.0
@@ -31,7 +33,9 @@ type search struct {
 	scores []float64 // log K·κ of the cell in x, or NaN if not yet known
 	active []bool
 	moved  []bool
-	kappas [][]scored
+	// accused lists the parents of the cells that break a rule.
+	accused []*column
+	kappas  [][]scored
 	// options lists the values that take part in a version near the best.
 	options [][]relation.Value
 	// opened, if not nil, holds extra candidates for the cells at which a
@@ -72,7 +76,7 @@ func newSearch(m *Model) *search {
 // restless reports whether anything speaks against a cell.
 func (c *column) restless(row int32) bool {
 	y := c.seen[row]
-	if c.now[row] != y || c.lost(y) && c.allowed[y] < 1 || c.curve != nil && c.curve.odd[row] && len(c.origins[y]) > 0 {
+	if c.now[row] != y || c.spec.Allowed != nil && c.allowed[y] < 1 || c.curve != nil && c.curve.odd[row] && len(c.origins[y]) > 0 {
 		return true
 	}
 	alone := true
@@ -81,10 +85,10 @@ func (c *column) restless(row int32) bool {
 			if r.calm[g] != y {
 				return true
 			}
-			alone = alone && (c.doubt[y] >= negligible || y == relation.Null) && r.rowsIn(g) == 1
+			alone = alone && r.rowsIn(g) == 1
 		}
 	}
-	return alone && (c.doubt[y] >= negligible || c.lost(y))
+	return alone && (len(c.suspects) > 0 && c.doubt[y] >= negligible || y == relation.Null && c.rate[blank] > 0)
 }
 
 // enter takes up a row, and reports whether any of its cells is in question.
@@ -98,14 +102,31 @@ func (s *search) enter(row int32) bool {
 		return false
 	}
 	s.load(row)
+	s.accused = s.accused[:0]
 	for _, c := range s.columns {
 		for _, r := range c.ruledBy {
-			for _, parent := range r.parents {
-				s.active[parent.index] = s.active[parent.index] || s.active[c.index]
+			if s.active[c.index] {
+				s.accused = append(s.accused, r.parents...)
 			}
 		}
 	}
+	for _, parent := range s.accused {
+		s.active[parent.index] = s.active[parent.index] || !s.confirmed(parent)
+	}
 	return true
+}
+
+// confirmed reports whether a parent is beyond the doubt that one dissenting
+// child casts on it: its own group agrees with it, or another child has a value
+// that only its group has.
+func (s *search) confirmed(c *column) bool {
+	agrees := func(r *rule) bool {
+		g := r.member[s.row]
+		return g >= 0 && r.rowsIn(g) >= quorum && r.calm[g] == r.child.seen[s.row]
+	}
+	return slices.ContainsFunc(c.ruledBy, agrees) || slices.ContainsFunc(c.rules, func(r *rule) bool {
+		return agrees(r) && r.base.mass[r.child.seen[s.row]] < 1.5
+	})
 }
 
 func (s *search) load(row int32) {

@@ -35,7 +35,7 @@ const (
 type vocabulary struct {
 	// origins lists, for an observed value, those that it may be a damaged copy of.
 	origins  map[relation.Value][]origin
-	suspects []relation.Value // the keys of origins, in order
+	suspects []relation.Value // the keys of origins, in a fixed order
 
 	// truths is how true values are spelled, and junks how the others are, if
 	// there are enough of them to tell.

@@ -48,16 +48,15 @@ type Sketch uint64
 
 // NewSketch returns the sketch of s.
 func NewSketch(s string) Sketch {
-	var k Sketch
-	for _, r := range s {
-		if r >= 'A' {
-			r = 26 + (r-'A')%38
-		} else {
-			r %= 26
-		}
-		k |= 1 << r
-	}
+	k, _ := sketch(s)
 	return k
+}
+
+func sketch(s string) (k Sketch, chars int) {
+	for _, r := range s {
+		k, chars = k|1<<((r+r>>6*21)&63), chars+1
+	}
+	return k, chars
 }
 
 // Within reports whether the strings can be at most that many edits apart.
@@ -67,13 +66,17 @@ func (k Sketch) Within(other Sketch, edits int) bool {
 
 // Align finds how x was mistyped as y, if it can have been.
 func Align(x, y string) (Script, bool) {
-	s := Script{Chars: utf8.RuneCountInString(x)}
-	gap := utf8.RuneCountInString(y) - s.Chars
+	from, chars := sketch(x)
+	to, typed := sketch(y)
+	s, gap := Script{Chars: chars}, typed-chars
+	if !from.Within(to, MaxEdits) || max(gap, -gap) > MaxEdits {
+		return s, false
+	}
 	if gap == 0 && s.substitutesEvery(x, y) {
 		return s, true
 	}
-	for limit := 1; limit <= min(MaxEdits, 1+s.Chars/4); limit++ {
-		if s.search(x, y, ' ', gap, limit) {
+	for limit := 1; limit <= min(MaxEdits, 1+s.Chars/6); limit++ {
+		if from.Within(to, limit) && s.search(x, y, ' ', gap, limit) {
 			return s, s.Len > 0
 		}
 	}
@@ -107,6 +110,12 @@ func (s *Script) substitutesEvery(x, y string) bool {
 	return true
 }
 
+// oneApart reports whether one slip at the start can explain two strings whose
+// first characters have those sizes.
+func oneApart(x, y string, an, bn int) bool {
+	return x[an:] == y[bn:] || x[an:] == y || x == y[bn:] || len(x) == len(y) && len(x) >= an+bn && x[an+bn:] == y[an+bn:]
+}
+
 // search tries each slip at the first difference, depth first. gap is the
 // length of y less that of x.
 func (s *Script) search(x, y string, before rune, gap, left int) bool {
@@ -124,6 +133,9 @@ func (s *Script) search(x, y string, before rune, gap, left int) bool {
 		return true
 	}
 	if left == 0 {
+		return false
+	}
+	if left == 1 && !oneApart(x, y, an, bn) {
 		return false
 	}
 	try := func(e Edit, x, y string, gap int) bool {
