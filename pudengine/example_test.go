@@ -68,7 +68,7 @@ func ExampleSolve_update() {
 	// Output:
 	// row 0 is Madison with 0.826405
 	// row 1 is Madison with 0.661372
-	// row 1: Verona becomes Madison. The likeliest value once zip_city is taken into account.
+	// row 1: Verona becomes Madison. This is the likeliest value once zip_city is taken into account.
 }
 
 // Nobody in a state pays less tax than someone there who earns less.

@@ -29,7 +29,7 @@ func constraintTerm(p *PUD, c Constraint, r int, domains [][]relation.Value) (gi
 	return term, free || !shared
 }
 
-// columnsRead lists the columns of relation r that a rule over several rows reads.
+// columnsRead lists the columns of relation r that a rule reads.
 func columnsRead(rule Rule, r int) []int {
 	var columns []int
 	add := func(inputs []relation.Input) {
@@ -42,6 +42,8 @@ func columnsRead(rule Rule, r int) []int {
 	switch rule := rule.(type) {
 	case Key:
 		return rule.Columns
+	case Check:
+		add(rule.Expression.Inputs())
 	case FD:
 		columns = append(slices.Clone(rule.Determinant), rule.Dependent)
 		if rule.Condition != nil {

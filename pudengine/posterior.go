@@ -28,6 +28,9 @@ type Posterior struct {
 	pud    *PUD
 	models []fitted
 	tables []*ground.Table
+	// weights has that of each constraint, and openings those of each relation.
+	weights  []weight
+	openings []openings
 	// prior has the variables with the models' weights, and no factors.
 	prior  *factor.Graph
 	result *solve.Result

@@ -5,6 +5,8 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
@@ -46,26 +48,42 @@ func (p *Posterior) marginals(v int32) []float64 { return p.result.Of(p.result.M
 // favourite returns the alternative that the model alone would choose.
 func (p *Posterior) favourite(v int32) int32 { return p.prior.Favourite(v) }
 
+// reason is the one sentence of a repair, whichever model it comes from.
 func (p *Posterior) reason(r int, v int32, repair Repair) string {
 	cause, dropped := p.causes[v], repair.Column == DroppedRow
 	if cause >= 0 && !dropped {
-		return "The likeliest value once " + p.pud.Constraints[cause].Name + " is taken into account."
+		return "This is the likeliest value once " + p.pud.Constraints[cause].Name + " is taken into account."
 	}
 	own := ""
 	if m, ok := p.models[r].(reasoner); ok {
 		own = m.reason(repair.Row, repair.Column, repair.Value)
 	}
 	switch {
+	case cause >= 0 && own != "":
+		return "Keeping the row would violate " + p.pud.Constraints[cause].Name + "; " + withFirst(sentence(own), unicode.ToLower)
 	case cause >= 0:
-		return strings.TrimSpace("Keeping the row would violate " + p.pud.Constraints[cause].Name + ". " + own)
+		return "Keeping the row would violate " + p.pud.Constraints[cause].Name + "."
 	case own != "":
-		return own
+		return sentence(own)
 	case p.result.Best[v] != p.favourite(v):
-		return "Part of the likeliest way to meet the constraints."
+		return "This is part of the likeliest way to meet the constraints."
 	case dropped:
 		return "The odds of keeping the row are below 1."
 	}
-	return "The candidate with the greatest weight."
+	return "This candidate has the greatest weight."
+}
+
+// sentence gives a model's words a capital and a full stop.
+func sentence(words string) string {
+	if strings.HasPrefix(words, `"`) { // A quoted value keeps its case.
+		words = "the value " + words
+	}
+	return withFirst(strings.TrimSuffix(words, "."), unicode.ToUpper) + "."
+}
+
+func withFirst(text string, change func(rune) rune) string {
+	first, size := utf8.DecodeRuneInString(text)
+	return string(change(first)) + text[size:]
 }
 
 // ownedCell is a cell with the variable v.

@@ -15,7 +15,7 @@ func (s *solver) posterior(ctx context.Context, result *solve.Result) (*Posterio
 	p := &Posterior{
 		MLIExact: result.Gap == 0, MLIGap: result.Gap,
 		ProbabilitiesExact: result.Error == 0, ProbabilityError: result.Error,
-		pud: s.PUD, models: s.models, tables: s.tables,
+		pud: s.PUD, models: s.models, tables: s.tables, weights: s.weights, openings: s.openings,
 		prior: s.graph.With(nil), result: result, causes: s.graph.Causes(result.Best),
 	}
 	for _, m := range s.models {

@@ -57,7 +57,7 @@ func TestLearnedWeightsAreSavedUsedAndForgotten(t *testing.T) {
 	db.Want(weights, learned...)
 	db.Want("SELECT colour FROM clean.shirts ORDER BY id", "0", "1", "2", "1")
 	db.Want("SELECT pud_reason FROM clean.shirts_repairs WHERE id IN (1, 4) ORDER BY id",
-		"the observed value violates constraint matching_trim", "the observed value is outside the column's domain")
+		"The observed value violates constraint matching_trim.", "The observed value is outside the column's domain.")
 
 	db.Exec("TRUNCATE shirts; INSERT INTO shirts TABLE kept")
 	wantText(t, db.pud("learn", "clean.shirts", "--forget").Stdout, "Forgot")

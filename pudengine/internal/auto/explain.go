@@ -1,0 +1,197 @@
+package auto
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// Contrast is two versions of some cells of one row.
+type Contrast struct {
+	Row     int32
+	Columns []int32
+	// Chosen and Rival have a value for each of Columns.
+	Chosen, Rival []relation.Value
+	// Opened says whether a constraint is violated at the row's cell of a column.
+	Opened func(column int) bool
+}
+
+// Explain takes apart log K·κ of the chosen version, less that of the rival.
+func (m *Model) Explain(c Contrast) []choice.Term {
+	chosen, rival := m.versionOf(c, c.Chosen), m.versionOf(c, c.Rival)
+	var terms []choice.Term
+	for _, col := range m.columns {
+		differs := func(p *column) bool { return chosen.x[p.index] != rival.x[p.index] }
+		if differs(col) || slices.ContainsFunc(col.parents, differs) {
+			terms = append(terms, contrastCell(col, chosen, rival)...)
+		}
+	}
+	return append(terms, choice.Term{
+		Kind: choice.Noise, LogOdds: chosen.unknownCredit(c) - rival.unknownCredit(c),
+		Text: "a cell may also be wrong with no telling what is right, and is then left as it is, or NULL if it cannot stay",
+	})
+}
+
+// versionOf returns a search that stands at one version of a row.
+func (m *Model) versionOf(c Contrast, values []relation.Value) *search {
+	s := newSearch(m)
+	s.load(c.Row)
+	for k, j := range c.Columns {
+		// A value that is newer than the model is one that it has not scored.
+		if col := m.byIndex[j]; col != nil && int(values[k]) < len(col.count) {
+			s.x[j] = values[k]
+		}
+	}
+	return s
+}
+
+// contrastCell splits one cell's factor: K is the base probability of the value,
+// times the ratio by which each link differs from chance, times what the checks allow.
+func contrastCell(c *column, chosen, rival *search) []choice.Term {
+	x, y := chosen.x[c.index], rival.x[c.index]
+	base := floorLog(chosen.intention(c, x)) - floorLog(rival.intention(c, y))
+	var terms []choice.Term
+	for _, l := range c.in {
+		if gain := chosen.lift(l) - rival.lift(l); gain != 0 {
+			terms, base = append(terms, choice.Term{Kind: choice.Dependency, Text: describeLink(l, chosen, rival), LogOdds: gain}), base-gain
+		}
+	}
+	if x == y {
+		if len(terms) > 0 { // The base moves only if a link stops applying.
+			terms[0].LogOdds += base
+		}
+		return terms
+	}
+	allowed := math.Log(max(float64(c.allowed[x]), forbidden)) - math.Log(max(float64(c.allowed[y]), forbidden))
+	return append(terms,
+		choice.Term{Kind: choice.Constraint, Text: "the checks and the domain of " + c.Name, LogOdds: allowed},
+		choice.Term{Kind: choice.Frequency, LogOdds: base - allowed, Text: fmt.Sprintf(
+			"how common and how well formed each %s is: %s is in %s, %s in %d",
+			c.Name, quote(c, x), plural(int(c.count[x]), "row", "rows"), quote(c, y), c.count[y])},
+		choice.Term{Kind: choice.Noise, LogOdds: chosen.realization(c, x) - rival.realization(c, y), Text: describeNoise(c, chosen.row, x, y)},
+	)
+}
+
+func floorLog(p float64) float64 { return math.Log(max(p, math.SmallestNonzeroFloat64)) }
+
+// lift returns the log of the ratio by which a link differs from chance at x.
+func (s *search) lift(l link) float64 {
+	p, base, ok := l.predict(s.row, s.x, s.x[l.span().child.index])
+	if !ok {
+		return 0
+	}
+	return floorLog(p) - floorLog(base)
+}
+
+// unknownCredit returns what a version gains from those with unknown values
+// that are published as it.
+func (s *search) unknownCredit(c Contrast) (credit float64) {
+	for _, j := range c.Columns {
+		col := s.byIndex[j]
+		if col == nil || col.fixed(s.row) {
+			continue
+		}
+		v := s.x[j]
+		if shown, ok := col.publishable(s.row, unknown, c.Opened(int(j))); ok && shown == v {
+			known := s.scoreWith(col, v)
+			credit += softplus(s.scoreWith(col, unknown) - known)
+		}
+	}
+	return credit
+}
+
+func softplus(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) }
+
+// scoreWith returns the part of log K·κ that depends on one cell, were it v.
+func (s *search) scoreWith(c *column, v relation.Value) float64 {
+	was := s.x[c.index]
+	s.x[c.index] = v
+	score := s.local(c, v)
+	for _, d := range c.below {
+		if slices.Contains(d.parents, c) {
+			score += s.local(d, s.x[d.index])
+		}
+	}
+	s.x[c.index] = was
+	return score
+}
+
+// Rival returns the best value of a cell other than v, if it has a candidate.
+func (m *Model) Rival(row, index int, v relation.Value) (rival relation.Value, ok bool) {
+	c := m.byIndex[index]
+	if c == nil || c.fixed(int32(row)) {
+		return rival, false
+	}
+	s, best := newSearch(m), math.Inf(-1)
+	s.load(int32(row))
+	for _, other := range s.candidates(c, true, nil) {
+		if other == v || other == unknown || c.allowed[other] == 0 {
+			continue
+		}
+		if score := s.scoreWith(c, other); score > best {
+			rival, best, ok = other, score, true
+		}
+	}
+	return rival, ok
+}
+
+// Damage names the kind of noise that most likely turned v into what a cell shows.
+func (m *Model) Damage(row, index int, v relation.Value) string {
+	c := m.byIndex[index]
+	if c == nil || int(v) >= len(c.count) || v == c.seen[row] {
+		return ""
+	}
+	return c.culprit(int32(row), v).name
+}
+
+func (c *column) culprit(row int32, v relation.Value) *kind {
+	shares := c.blame(v, c.shows(row))
+	return &kinds[max(slices.Index(shares[:], slices.Max(shares[:])), 0)]
+}
+
+func describeNoise(c *column, row int32, x, y relation.Value) string {
+	seen := c.seen[row]
+	switch {
+	case y == seen:
+		return fmt.Sprintf("the chance that %s is damaged into %s (%s)", quote(c, x), quote(c, seen), c.culprit(row, x).name)
+	case x == seen:
+		return fmt.Sprintf("%s would have had to be damaged into %s (%s)", quote(c, y), quote(c, seen), c.culprit(row, y).name)
+	}
+	return fmt.Sprintf("the chance that each is damaged into %s (%s, against %s)", quote(c, seen), c.culprit(row, x).name, c.culprit(row, y).name)
+}
+
+func describeLink(l link, chosen, rival *search) string {
+	e, k := l.span(), classesOf(l)
+	c := e.child
+	x, y := chosen.x[c.index], rival.x[c.index]
+	sameGroup := !slices.ContainsFunc(e.parents, func(p *column) bool { return chosen.x[p.index] != rival.x[p.index] })
+	switch {
+	case k == nil && sameGroup:
+		return "the usual size of " + c.Name + ": " + c.curve.support(chosen.row)
+	case k == nil:
+		return fmt.Sprintf("how well the row's %s fits its %s", c.Name, list(e.Parents))
+	}
+	name := "the dependency " + list(e.Parents) + " -> " + c.Name + ": "
+	if !sameGroup {
+		return name + chosen.describeVotes(k, x) + "; " + rival.describeVotes(k, y)
+	}
+	against, _ := k.witnesses(chosen.row, k.find(chosen.row, chosen.x), y)
+	return fmt.Sprintf("%s%s, and %s %s", name, chosen.describeVotes(k, x), plural(against, "says", "say"), quote(c, y))
+}
+
+// describeVotes says how many other rows of the version's group show v.
+func (s *search) describeVotes(k *classes, v relation.Value) string {
+	var parts []string
+	for _, p := range k.parents {
+		parts = append(parts, p.Name+" "+quote(p, max(s.x[p.index], relation.Null)))
+	}
+	agree, others := k.witnesses(s.row, k.find(s.row, s.x), max(v, relation.Null))
+	if others == 0 {
+		return "no other row has " + list(parts)
+	}
+	return fmt.Sprintf("of %s with %s, %s %s",
+		plural(others, "other row", "other rows"), list(parts), plural(agree, "says", "say"), quote(k.child, max(v, relation.Null)))
+}
