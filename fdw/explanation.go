@@ -29,7 +29,7 @@ type Decision struct {
 	// Outcome is "changed", "kept" or "dropped", and Probability the chance that this is right.
 	Outcome     string  `json:"outcome"`
 	Probability float64 `json:"probability"`
-	// Reason is pud_reason, for what is changed or dropped.
+	// Reason is pud_reason for what is changed or dropped, or says that a cell is pinned.
 	Reason     string      `json:"reason,omitempty"`
 	Candidates []Candidate `json:"candidates"`
 	// Odds compares the outcome with the observed value and with the next best, or

@@ -15,10 +15,12 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
+func (f *autoFit) settles(row, column int) bool {
+	_, pinned := f.pinned[column][int32(row)]
+	return pinned
+}
+
 func (f *autoFit) testify(ctx context.Context, c *contrast) ([]choice.Term, error) {
-	if _, pinned := f.pinned[c.column][c.row]; pinned {
-		return []choice.Term{{Kind: choice.Label, Text: "the cell is trusted", LogOdds: math.Inf(1)}}, nil
-	}
 	core := auto.Contrast{Row: c.row, Columns: c.columns, Chosen: slices.Clone(c.chosen), Rival: slices.Clone(c.rival), Opened: c.opened}
 	var terms []choice.Term
 	for k, j := range c.columns {

@@ -19,7 +19,8 @@ type Explanation struct {
 	Dropped bool
 	// Probability is the marginal of what the MLI does.
 	Probability float64
-	// Reason is that of the Repair, and is empty if there is none.
+	// Reason is that of the Repair. Where there is none, it is empty unless a label
+	// or a trust pins the cell.
 	Reason string
 	// Odds compares the MLI with the observed value, and with the next best one.
 	// For a row it compares keeping and dropping. It is empty where the model
@@ -66,6 +67,8 @@ func (p *Posterior) ExplainCell(ctx context.Context, r, row, column int) (*Expla
 	best := e.Candidates[slices.IndexFunc(e.Candidates, func(m ValueMarginal) bool { return m.MostLikely })]
 	if e.Value, e.Probability = best.Value, best.Probability; e.Value != cell.observed {
 		e.Reason = p.reason(r, cell.v, Repair{Row: row, Column: column, Value: e.Value})
+	} else if pin := p.pin(r, row, column); pin != "" {
+		e.Reason = sentence(pin)
 	}
 	for _, rival := range p.rivals(r, cell, e) {
 		odds, err := p.weigh(ctx, p.contrastCell(r, cell, e, rival))

@@ -73,9 +73,9 @@ func (p *Posterior) weigh(ctx context.Context, c *contrast) (Odds, error) {
 
 func (p *Posterior) hearModel(ctx context.Context, c *contrast, l *ledger) error {
 	model, learned := p.models[c.relation].(witness)
-	switch {
-	case c.labelled(p.pud.Relations[c.relation].Model):
-		l.add(choice.Term{Kind: choice.Label, Text: "a label says so", LogOdds: math.Inf(1)})
+	switch pin := p.pin(c.relation, int(c.row), c.column); {
+	case pin != "":
+		l.add(choice.Term{Kind: choice.Label, Text: pin, LogOdds: math.Inf(1)})
 	case learned:
 		terms, err := model.testify(ctx, c)
 		if err != nil {

@@ -7,6 +7,8 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
+func (f *gibbsFit) settles(row, column int) bool { return f.Pinned(row, column) }
+
 func (f *gibbsFit) testify(_ context.Context, c *contrast) ([]choice.Term, error) {
 	tuple := func(values []relation.Value) []relation.Value {
 		row := make([]relation.Value, len(c.world.Columns))

@@ -163,7 +163,7 @@ func TestExplainDuplicatesInATableWithNoKey(t *testing.T) {
 		INSERT INTO visits SELECT code, name, '2020-01-02 03:04+02', '{a,"b c"}', '{"x": [1]}', true, 'A', 1.50
 			FROM (VALUES (1, 'Madison Bakery'), (1, 'Madison Bakery'), (1, NULL), (2, 'Verona Deli')) v (code, name);
 		SELECT pud.register('visits', repair => 'subset');
-		SELECT pud.add_key('visits', '{code}', weight => 3, name => 'one_visit')`)
+		SELECT pud.add_key('visits', '{code}', weight => 'Infinity', name => 'one_visit')`)
 	db.pud("clean")
 	wantText(t, db.pudFails(1, "explain", "visits", "1"), "no key")
 	wantText(t, db.pudFails(1, "explain", "visits", "name=Madison Bakery,pud_occurrence=3"), "has no row")

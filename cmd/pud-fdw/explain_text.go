@@ -81,7 +81,7 @@ func describeDecision(b *strings.Builder, d fdw.Decision) {
 	case d.Overrule != "":
 		fmt.Fprintf(b, "\n  To overrule this, run the following and clean again:\n    %s\n", d.Overrule)
 	default:
-		fmt.Fprintf(b, "\n  No other value is known to be allowed. To give one, put it last in this call and clean again:\n    %s\n", d.Confirm)
+		fmt.Fprintf(b, "\n  To give the cell another value, put that last in this call and clean again:\n    %s\n", d.Confirm)
 	}
 }
 

@@ -19,10 +19,7 @@ func (p *Posterior) Explain(weights []float64, row, column int, chosen, rival []
 	}
 	to, _ := m.tupleOf(m.parts[i], chosen)
 	from, possible := m.tupleOf(m.parts[i], rival)
-	switch {
-	case m.pinOf(row, column).known:
-		return []choice.Term{{Kind: choice.Label, Text: "the cell is trusted", LogOdds: math.Inf(1)}}
-	case !possible:
+	if !possible {
 		return []choice.Term{{Kind: choice.Constraint, Text: "the other value is outside the column's domain", LogOdds: math.Inf(1)}}
 	}
 	var terms []choice.Term
@@ -43,6 +40,9 @@ func (p *Posterior) Explain(weights []float64, row, column int, chosen, rival []
 	}
 	return terms
 }
+
+// Pinned says whether a cell's true value is known.
+func (m *Model) Pinned(row, column int) bool { return m.pinOf(row, column).known }
 
 // tupleOf returns the number of a row's tuple in a part, if it is within the domains.
 func (m *Model) tupleOf(p *part, values []relation.Value) (tuple int32, ok bool) {
