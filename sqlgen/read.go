@@ -78,8 +78,8 @@ func ReadKeys(columns []Column) string {
 		strings.Join(list, ", "), numberedTexts, strings.Join(definitions, ", "))
 }
 
-func each[T any](items []T, sql func(int, T) string) []string {
-	list := make([]string, len(items))
+func each[T, U any](items []T, sql func(int, T) U) []U {
+	list := make([]U, len(items))
 	for i, item := range items {
 		list[i] = sql(i, item)
 	}

@@ -13,14 +13,22 @@ type View struct {
 	Query        string
 }
 
+// The kinds of View.
+const (
+	MLIView           = "mli"
+	ProbabilitiesView = "probabilities"
+	CandidatesView    = "candidates"
+	RepairsView       = "repairs"
+)
+
 // Views returns the views of a result. A version of a row is shown if it has at
 // least the given probability.
 func (r Result) Views(minProbability float64) []View {
 	return []View{
-		{"mli", "", r.mli()},
-		{"probabilities", "_probabilities", r.probabilities(minProbability)},
-		{"candidates", "_candidates", r.cells(Candidates, "pud_column", "pud_value", "pud_probability", "pud_most_likely")},
-		{"repairs", "_repairs", r.cells(Repairs, "pud_column", "pud_observed", "pud_value", "pud_probability", "pud_reason")},
+		{MLIView, "", r.mli()},
+		{ProbabilitiesView, "_probabilities", r.probabilities(minProbability)},
+		{CandidatesView, "_candidates", r.cells(Candidates)},
+		{RepairsView, "_repairs", r.cells(Repairs)},
 	}
 }
 
@@ -63,16 +71,26 @@ func (r Result) probabilities(minProbability float64) string {
 			fmt.Sprintf("%s\n  %s %s AS v ON v.pud_id = r.pud_id", r.touched(), join, r.Table(Versions)), likely...)
 }
 
-func (r Result) cells(part Part, columns ...string) string {
+func (r Result) cells(part Part) string {
 	list := each(r.Key, func(_, c int) string { return r.value(c, "") })
 	if len(r.Key) == 0 {
-		list = []string{
-			fmt.Sprintf("(SELECT to_jsonb(o.*) FROM (SELECT %s) AS o) AS pud_row", strings.Join(r.sourceColumns(), ", ")),
-			"r.pud_occurrence",
-		}
+		list = []string{rowObject(r.sourceColumns()) + " AS pud_row", "r.pud_occurrence"}
 	}
-	list = append(list, each(columns, func(_ int, name string) string { return "c." + name })...)
+	list = append(list, each(r.cellColumns(part), func(_ int, c Column) string { return "c." + c.Name })...)
 	return r.query(list, fmt.Sprintf("%s\n  JOIN %s AS c ON c.pud_id = r.pud_id", r.touched(), r.Table(part)))
+}
+
+// cellColumns lists what a view shows of the candidates or the repairs: all but pud_id.
+func (r Result) cellColumns(part Part) []Column {
+	return each(r.columns(part)[1:], func(_ int, definition string) Column {
+		words := strings.Fields(definition)
+		return Column{Name: words[0], Type: words[1]}
+	})
+}
+
+// rowObject is what stands for the key of a row that has none.
+func rowObject(columns []string) string {
+	return fmt.Sprintf("(SELECT to_jsonb(o.*) FROM (SELECT %s) AS o)", strings.Join(columns, ", "))
 }
 
 // query starts with a check of the reader's rights, which runs once.

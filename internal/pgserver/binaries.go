@@ -34,9 +34,9 @@ var installPatterns = []string{
 	"/Applications/Postgres.app/Contents/Versions/*/bin",
 }
 
-// findBinaries returns the directory of a supported server, or "" if the
+// FindBinaries returns the directory of a supported server, or "" if the
 // machine has none. The one on PATH comes first, then the newest.
-func findBinaries() (string, error) {
+func FindBinaries() (string, error) {
 	if dir := os.Getenv(BinDirVariable); dir != "" {
 		if majorVersion(dir) < oldestMajorVersion {
 			return "", fmt.Errorf("%s=%s holds no initdb and postgres of version %d or later",

@@ -39,6 +39,8 @@ type Options struct {
 	// Settings are server parameters, such as "wal_level": "logical". They
 	// override the package's defaults.
 	Settings map[string]string
+	// BinDir is the directory of initdb and postgres. If it is empty, they are looked for.
+	BinDir string
 	// Progress is told when binaries have to be downloaded. It may be nil.
 	Progress io.Writer
 }
@@ -61,7 +63,7 @@ func Start(ctx context.Context, options Options) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("start a private Postgres: %w", err)
 	}
-	s := &Server{sandbox: box, password: rand.Text(), settings: defaultSettings()}
+	s := &Server{binDir: options.BinDir, sandbox: box, password: rand.Text(), settings: defaultSettings()}
 	maps.Copy(s.settings, options.Settings)
 	if err := s.create(ctx, options.Progress); err != nil {
 		_ = s.Stop() // The first error is the one that explains.
@@ -83,8 +85,10 @@ func defaultSettings() map[string]string {
 }
 
 func (s *Server) create(ctx context.Context, progress io.Writer) (err error) {
-	if s.binDir, err = findBinaries(); err != nil {
-		return err
+	if s.binDir == "" {
+		if s.binDir, err = FindBinaries(); err != nil {
+			return err
+		}
 	}
 	if s.binDir == "" {
 		if s.binDir, err = download(ctx, s.sandbox.dir, progress); err != nil {

@@ -1,5 +1,4 @@
 SET LOCAL search_path = pg_catalog, pg_temp;
-SET LOCAL client_encoding = 'UTF8';
 SET LOCAL DateStyle = 'ISO, YMD';
 SET LOCAL IntervalStyle = postgres;
 SET LOCAL TimeZone = 'UTC';

@@ -12,11 +12,14 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 )
 
-// settings fixes how values and names are spelled, for one transaction only:
+// Settings fixes how values and names are spelled, for one transaction only:
 // behind a pooler, a session's settings would reach other clients.
 //
 //go:embed settings.sql
-var settings string
+var Settings string
+
+// settings adds what only a connection needs.
+var settings = "SET LOCAL client_encoding = 'UTF8';" + Settings
 
 // cleanupTimeout bounds a statement that tidies up after the caller's context
 // has ended.

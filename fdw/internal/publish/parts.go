@@ -21,6 +21,8 @@ type encoder struct {
 	r int
 	// sentence makes a reason fit for the database.
 	sentence func(string) string
+	// identify writes which row a candidate or a repair belongs to.
+	identify func(w *copyWriter, row int)
 	// edited and values are the space in which edits works.
 	edited []byte
 	values []relation.Value
@@ -184,7 +186,7 @@ func (e *encoder) candidates(w *copyWriter) {
 			if !possible(v) {
 				continue
 			}
-			w.int(cell.Row)
+			e.identify(w, cell.Row)
 			w.text(e.table.Columns[cell.Column].Name)
 			e.cell(w, cell.Row, cell.Column, v.Value)
 			w.probability(v.Probability)
@@ -198,7 +200,7 @@ func (e *encoder) candidates(w *copyWriter) {
 
 func (e *encoder) repairs(w *copyWriter) {
 	for repair := range e.posterior.Repairs(e.r) {
-		w.int(repair.Row)
+		e.identify(w, repair.Row)
 		if repair.Column == pudengine.DroppedRow {
 			w.null()
 			w.null()
@@ -216,12 +218,15 @@ func (e *encoder) repairs(w *copyWriter) {
 	}
 }
 
-// cell writes a value of a cell. The observed one keeps its own spelling.
-func (e *encoder) cell(w *copyWriter, row, c int, v relation.Value) {
+func (e *encoder) cell(w *copyWriter, row, c int, v relation.Value) { w.value(e.spelled(row, c, v)) }
+
+// spelled says where to find the text of a value of a cell. The observed one
+// keeps its own spelling.
+func (e *encoder) spelled(row, c int, v relation.Value) (*relation.Column, relation.Value) {
 	column := e.table.Data.Columns[c]
 	if v == column.Cells[row] {
 		column = e.table.Observed(c)
 		v = column.Cells[row]
 	}
-	w.value(column, v)
+	return column, v
 }

@@ -11,8 +11,13 @@ import (
 // database. They may quote a value cut short, or use a sign that the database's
 // encoding lacks, and neither should fail a run.
 func sentences(conn *pgx.Conn) func(string) string {
+	return SentencesFor(conn.PgConn().ParameterStatus("server_encoding"))
+}
+
+// SentencesFor is the same for a database of the named encoding.
+func SentencesFor(encoding string) func(string) string {
 	highest := unicode.MaxASCII
-	switch conn.PgConn().ParameterStatus("server_encoding") {
+	switch encoding {
 	case "UTF8", "SQL_ASCII":
 		highest = unicode.MaxRune
 	case "LATIN1":

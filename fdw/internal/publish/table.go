@@ -11,6 +11,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 	"github.com/pud-fdw/pud-fdw/sqlgen"
@@ -37,8 +38,8 @@ type table struct {
 	fresh bool
 }
 
-func newTable(s *compute.Solution, r int) *table {
-	from, registration := s.Tables[r], s.Catalog.Relations[r]
+// Describe returns the shape of a table's results, for the key that it has.
+func Describe(from *source.Table, registration *catalog.Relation) sqlgen.Result {
 	result := sqlgen.Result{Source: from.Name, ParallelSafe: from.Stored, Subset: registration.Repair == catalog.Subset, Key: from.Key}
 	for _, c := range from.Columns {
 		column := sqlgen.ResultColumn{
@@ -50,7 +51,18 @@ func newTable(s *compute.Solution, r int) *table {
 		}
 		result.Columns = append(result.Columns, column)
 	}
-	t := &table{encoder: encoder{table: from, result: result, posterior: s.Posterior, r: r}, registration: registration}
+	return result
+}
+
+func newEncoder(s *compute.Solution, r int) encoder {
+	return encoder{
+		table: s.Tables[r], result: Describe(s.Tables[r], s.Catalog.Relations[r]), posterior: s.Posterior, r: r,
+		identify: (*copyWriter).int,
+	}
+}
+
+func newTable(s *compute.Solution, r int) *table {
+	t := &table{encoder: newEncoder(s, r), registration: s.Catalog.Relations[r]}
 	// A repair, or its reason, can quote any table that was solved with this one.
 	for _, other := range s.Tables {
 		t.reads = append(t.reads, other.OID)

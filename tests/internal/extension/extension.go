@@ -1,0 +1,101 @@
+// Package extension builds pud_fdw from this checkout, and starts a Postgres
+// that has it. The machine's own installation is neither changed nor relied on.
+package extension
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	"github.com/pud-fdw/pud-fdw/internal/pgserver"
+	"github.com/pud-fdw/pud-fdw/tests/internal/program"
+)
+
+// ErrNoToolchain says that the machine cannot build an extension for its server.
+var ErrNoToolchain = errors.New("the extension cannot be built")
+
+// Start installs the extension in a copy of the server's directories under dir,
+// with warnings as errors, and starts that server. Postgres finds its other
+// directories relative to its executable.
+func Start(ctx context.Context, dir string) (*pgserver.Server, error) {
+	config, paths, err := locate(ctx)
+	if err != nil {
+		return nil, err
+	}
+	root, build := filepath.Join(dir, "postgres"), filepath.Join(dir, "extension")
+	checkout, err := program.Root()
+	if err != nil {
+		return nil, err
+	}
+	// Objects that a build left in the checkout could stand in for the sources.
+	if err := os.CopyFS(build, os.DirFS(filepath.Join(checkout, "fdw", "extension"))); err != nil {
+		return nil, err
+	}
+	install := exec.CommandContext(ctx, "make", "--always-make", "-C", build, "install", "PG_CONFIG="+config, "DESTDIR="+root, "COPT=-Werror")
+	if out, err := install.CombinedOutput(); err != nil {
+		return nil, fmt.Errorf("build the extension: %w\n%s", err, out)
+	}
+	if err := mirror(root, paths); err != nil {
+		return nil, err
+	}
+	return pgserver.Start(ctx, pgserver.Options{BinDir: filepath.Join(root, paths.bin)})
+}
+
+type directories struct{ bin, lib, share string }
+
+func locate(ctx context.Context) (config string, paths directories, err error) {
+	bin, err := pgserver.FindBinaries()
+	if err != nil {
+		return "", paths, err
+	}
+	config = filepath.Join(bin, "pg_config")
+	out, err := exec.CommandContext(ctx, config, "--bindir", "--pkglibdir", "--sharedir", "--includedir-server").Output()
+	lines := strings.Split(strings.TrimSpace(string(out)), "\n")
+	if err != nil || len(lines) != 4 {
+		return "", paths, fmt.Errorf("%w: the server has no pg_config", ErrNoToolchain)
+	}
+	if _, err := os.Stat(filepath.Join(lines[3], "postgres.h")); err != nil {
+		return "", paths, fmt.Errorf("%w: the server's headers are not in %s", ErrNoToolchain, lines[3])
+	}
+	for _, tool := range []string{"make", "cc"} {
+		if _, err := exec.LookPath(tool); err != nil {
+			return "", paths, fmt.Errorf("%w: %s is not installed", ErrNoToolchain, tool)
+		}
+	}
+	return config, directories{lines[0], lines[1], lines[2]}, nil
+}
+
+// mirror fills root with links to whatever of the installation it lacks. The
+// executables are copied, since Postgres would follow a link back.
+func mirror(root string, paths directories) error {
+	if err := os.MkdirAll(filepath.Join(root, paths.bin), 0o755); err != nil {
+		return err
+	}
+	for _, name := range []string{"postgres", "initdb"} {
+		content, err := os.ReadFile(filepath.Join(paths.bin, name))
+		if err != nil {
+			return err
+		}
+		if err := os.WriteFile(filepath.Join(root, paths.bin, name), content, 0o755); err != nil {
+			return err
+		}
+	}
+	for _, dir := range []string{paths.lib, paths.share, filepath.Join(paths.share, "extension")} {
+		entries, err := os.ReadDir(dir)
+		if err != nil {
+			return err
+		}
+		for _, entry := range entries {
+			path := filepath.Join(dir, entry.Name())
+			if err := os.Symlink(path, filepath.Join(root, path)); err != nil && !errors.Is(err, fs.ErrExist) {
+				return err
+			}
+		}
+	}
+	return nil
+}
