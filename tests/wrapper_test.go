@@ -170,6 +170,10 @@ func TestWrapperInOtherEncodings(t *testing.T) {
 		db.Want(`SELECT v, "é" FROM live.t`, "Zürich|é")
 		db.Exec(`ALTER TABLE t RENAME "é" TO "è"`)
 		db.wantState(`TABLE live.t`, "HV021", `"é"`, `"è"`)
+		if encoding != "SQL_ASCII" {
+			db.useScript("echo " + greeting + "exec cat " + db.serverFile("words", message('E', "P0001", "é 🙂 é", "")) + " -")
+			db.wantState(`TABLE live.t`, "P0001", "é ? é")
+		}
 	}
 }
 

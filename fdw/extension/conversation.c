@@ -49,10 +49,10 @@ texts(Talk *talk, int least, int most)
 static void
 raise_failure(Talk *talk)
 {
-	List	   *fields = texts(talk, 3, 3);
+	List	   *fields = pud_decode_record(talk->child, &talk->payload, 3, 3);
 	const char *state = linitial(fields);
-	const char *message = lsecond(fields);
-	const char *hint = lthird(fields);
+	const char *message = pud_local_message(lsecond(fields));
+	const char *hint = pud_local_message(lthird(fields));
 
 	if (strlen(state) != SQLSTATE_LENGTH || strspn(state, "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ") != SQLSTATE_LENGTH)
 		pud_protocol_error(talk->child, "An error has no SQLSTATE.");
@@ -170,7 +170,7 @@ handle_message(Talk *talk)
 			break;
 		case PUD_WARNING:
 			{
-				const char *warning = linitial(texts(talk, 1, 1));
+				const char *warning = pud_local_message(linitial(pud_decode_record(talk->child, &talk->payload, 1, 1)));
 
 				ereport(WARNING, errmsg_internal("%s", warning));
 				break;

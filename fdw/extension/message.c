@@ -8,6 +8,7 @@
  */
 #include "postgres.h"
 
+#include "catalog/namespace.h"
 #include "libpq/pqformat.h"
 #include "mb/pg_wchar.h"
 #include "utils/memutils.h"
@@ -194,4 +195,30 @@ char *
 pud_local_text(const char *utf8)
 {
 	return pg_any_to_server(utf8, strlen(utf8), PG_UTF8);
+}
+
+/* The same for a message, which is not to fail over a sign that the encoding lacks. */
+char *
+pud_local_message(const char *utf8)
+{
+	int			encoding = GetDatabaseEncoding();
+	Oid			conversion = FindDefaultConversionProc(PG_UTF8, encoding);
+	unsigned char converted[1024];
+	StringInfoData message;
+
+	if (!OidIsValid(conversion))
+		return pud_local_text(utf8);
+	initStringInfo(&message);
+	for (int left = strlen(utf8); left > 0;)
+	{
+		int			taken = pg_do_encoding_conversion_buf(conversion, PG_UTF8, encoding, (unsigned char *) utf8, left,
+														  converted, sizeof(converted), true);
+
+		appendStringInfoString(&message, taken > 0 ? (char *) converted : "?");
+		if (taken == 0)
+			taken = Min(left, pg_utf_mblen((const unsigned char *) utf8));
+		utf8 += taken;
+		left -= taken;
+	}
+	return message.data;
 }

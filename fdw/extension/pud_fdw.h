@@ -55,6 +55,7 @@ extern void pud_await_greeting(PudChild *child);
 extern char pud_receive(PudChild *child, const char *kinds, StringInfo payload);
 extern List *pud_decode_record(PudChild *child, StringInfo payload, int least, int most);
 extern char *pud_local_text(const char *utf8);
+extern char *pud_local_message(const char *utf8);
 extern void pud_encode_field(StringInfo payload, const char *string);
 extern void pud_encode_record(StringInfo payload, List *texts);
 extern void pud_send(PudChild *child, char kind, StringInfo payload);

@@ -33,16 +33,18 @@ type task struct {
 	wire.Request
 	backend *wire.Backend
 	catalog *catalog.Catalog
-	// sentence makes a message fit for the database's encoding.
-	sentence func(string) string
 }
+
+// sentence mends a message that quotes a value cut short. The extension sees to
+// the database's encoding.
+var sentence = publish.SentencesFor("UTF8")
 
 // Serve answers one request of the backend at the other end of in and out.
 func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 	return wire.Serve(ctx, in, out, func(ctx context.Context, backend *wire.Backend, request wire.Request) *wire.Failure {
-		t := &task{Request: request, backend: backend, sentence: publish.SentencesFor(request.Encoding)}
+		t := &task{Request: request, backend: backend}
 		if err := t.run(ctx); err != nil {
-			return t.failure(err)
+			return asFailure(err)
 		}
 		return nil
 	})
@@ -66,15 +68,15 @@ func (t *task) run(ctx context.Context) (err error) {
 	return t.result(ctx)
 }
 
-// failure keeps the SQLSTATE and hint of an error that came from the server.
-func (t *task) failure(err error) *wire.Failure {
+// asFailure keeps the SQLSTATE and hint of an error that came from the server.
+func asFailure(err error) *wire.Failure {
 	failure := wire.Failure{Code: fdwError, Message: err.Error()}
 	if own, ok := errors.AsType[*wire.Failure](err); ok {
 		failure = *own
 	} else if server, ok := errors.AsType[*pgconn.PgError](err); ok {
 		failure = wire.Failure{Code: server.Code, Message: strings.Replace(err.Error(), server.Error(), server.Message, 1), Hint: server.Hint}
 	}
-	failure.Message, failure.Hint = t.sentence(failure.Message), t.sentence(failure.Hint)
+	failure.Message, failure.Hint = sentence(failure.Message), sentence(failure.Hint)
 	return &failure
 }
 
@@ -94,7 +96,7 @@ func (t *task) show(properties ...string) error {
 
 func (t *task) warn(warnings ...string) error {
 	for _, warning := range warnings {
-		if err := t.backend.Warn(t.sentence(warning)); err != nil {
+		if err := t.backend.Warn(sentence(warning)); err != nil {
 			return err
 		}
 	}
