@@ -42,14 +42,17 @@ func (c *Client) Clean(ctx context.Context, opts CleanOptions) ([]Run, error) {
 	}
 	var runs []Run
 	var failures []error
-	for _, group := range groups {
+	var queries refresher
+	for i, group := range groups {
 		began := time.Now()
 		run := newRun(group, opts.DryRun)
+		queries.later, run.refresher = groups[i+1:], &queries
 		if err := c.cleanGroup(ctx, group, opts, &run); err != nil {
 			run.Status, run.Error = Failed, err.Error()
 			failures = append(failures, fmt.Errorf("cleaning %s failed: %w", run.tableNames(), err))
 		}
 		run.Seconds = time.Since(began).Seconds()
+		run.refresher = nil // It holds whole tables.
 		runs = append(runs, run)
 		if ctx.Err() != nil {
 			return runs, errors.Join(append(failures, skipped(len(groups)-len(runs)))...)
@@ -113,11 +116,13 @@ func (c *Client) solveAndPublish(ctx context.Context, group *catalog.Catalog, op
 	}
 	opts.Progress("publishing")
 	record.SnapshotAt, record.Totals, record.Warnings = taken, run.totals(), run.Warnings
+	record.Answers, run.answers = run.answers, nil
 	outcome, err := record.Publish(ctx, c.conn, solution)
 	if err != nil {
 		return err
 	}
 	run.Published, run.Warnings = !outcome.Superseded, record.Warnings
+	run.Queries = summarizeQueries(record.Answers)
 	for r, view := range outcome.Views {
 		run.Tables[r].View = view
 	}
@@ -138,6 +143,9 @@ func (c *Client) solve(ctx context.Context, group *catalog.Catalog, opts CleanOp
 		}
 		taken = snapshot.Taken
 		solution, err = problem.Solve(ctx, pudengine.Options{Seed: opts.Seed, Progress: opts.Progress})
+		if err == nil && !opts.DryRun {
+			run.answers = run.refresher.refresh(ctx, snapshot, all, solution, opts)
+		}
 		return err
 	})
 	if err == nil {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/publish"
 )
 
 // The statuses of a run, as pud.runs has them.
@@ -27,6 +28,8 @@ type Run struct {
 	Published bool           `json:"published"`
 	Seconds   float64        `json:"seconds"`
 	Tables    []TableSummary `json:"tables"`
+	// Queries has the saved queries that read the tables.
+	Queries []QuerySummary `json:"queries,omitempty"`
 	// Violations has an entry for each constraint.
 	Violations []Violations `json:"violations"`
 	// MLIExact says that the published world is proven to be the most likely.
@@ -37,6 +40,10 @@ type Run struct {
 	// ProbabilitiesExact says that no probability was sampled.
 	ProbabilitiesExact bool     `json:"probabilities_exact"`
 	Warnings           []string `json:"warnings"`
+
+	// refresher and answers carry the saved queries from the snapshot to the publication.
+	refresher *refresher
+	answers   []*publish.Answers
 }
 
 // TableSummary is what a run did to one table.
@@ -61,7 +68,7 @@ type Violations struct {
 }
 
 func newRun(group *catalog.Catalog, dry bool) Run {
-	run := Run{Status: Succeeded, DryRun: dry, Violations: []Violations{}, Warnings: []string{}}
+	run := Run{Status: Succeeded, DryRun: dry, Violations: []Violations{}, Warnings: []string{}, refresher: &refresher{}}
 	for _, r := range group.Relations {
 		run.Tables = append(run.Tables, TableSummary{Table: r.Name.String(), Repair: r.Repair})
 	}

@@ -61,12 +61,10 @@ CREATE TABLE pud.queries (
     name text PRIMARY KEY CHECK (octet_length(name) BETWEEN 1 AND 63),
     query text NOT NULL,
     consistent boolean NOT NULL DEFAULT false,
-    body text NOT NULL,
     reads regclass[] NOT NULL,
     search_path name[] NOT NULL
 );
 COMMENT ON TABLE pud.queries IS 'The queries whose answers are published. See pud.add_query.';
-COMMENT ON COLUMN pud.queries.body IS 'The query with every name qualified.';
 COMMENT ON COLUMN pud.queries.reads IS 'The relations that it reads, through views too.';
 
 -- Their keys are deferrable, and so no replica identity.

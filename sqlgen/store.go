@@ -51,10 +51,13 @@ const (
 	Candidates Part = "candidates"
 	// Repairs has pud_id, pud_column, pud_observed, pud_value, pud_probability and pud_reason.
 	Repairs Part = "repairs"
+	// Worlds has pud_id, the sampled worlds of a version other than the MLI's (as a
+	// list in pud_few, or as bits in pud_mask), and its edits.
+	Worlds Part = "worlds"
 )
 
 // Parts lists the tables of a store.
-func Parts() []Part { return []Part{Rows, Versions, Candidates, Repairs} }
+func Parts() []Part { return []Part{Rows, Versions, Candidates, Repairs, Worlds} }
 
 // Table returns the SQL name of a part.
 func (r Result) Table(part Part) string { return fmt.Sprintf("pud_store.%s_%d", part, r.ID) }
@@ -70,6 +73,8 @@ func (r Result) columns(part Part) []string {
 	switch part {
 	case Versions:
 		return append([]string{id, "pud_version integer NOT NULL", probability, mostLikely}, r.editColumns()...)
+	case Worlds:
+		return append([]string{id, "pud_few smallint[]", fmt.Sprintf("pud_mask bit(%d)", PublishedWorlds)}, r.editColumns()...)
 	case Candidates:
 		return []string{id, "pud_column text NOT NULL", "pud_value text", probability, mostLikely}
 	case Repairs:
@@ -105,8 +110,8 @@ func (r Result) editColumns() []string {
 	return columns
 }
 
-// CreateStore creates the store's tables, and the function through which the
-// views read the source.
+// CreateStore creates the store's tables, the view of its sampled worlds, and the
+// function through which the views read the source.
 //
 // Postgres inlines that function, so the source's indexes are used. It reads
 // with the rights of whoever reads the view, and its body is a string, so it
@@ -140,7 +145,7 @@ func (r Result) CreateStore() string {
 	fmt.Fprintf(&b, "CREATE FUNCTION %s RETURNS SETOF record LANGUAGE sql STABLE PARALLEL %s\n  AS %s;\n",
 		r.sourceFunction(), parallel, Literal(body))
 	fmt.Fprintf(&b, "GRANT EXECUTE ON FUNCTION %s TO PUBLIC;\n", r.sourceFunction())
-	return b.String()
+	return b.String() + r.createSampled()
 }
 
 // IndexStore indexes a new store, which is quicker once it is filled.

@@ -36,7 +36,7 @@ func (r Result) Views(minProbability float64) []View {
 func ReservedNames() []string {
 	return []string{
 		"pud_probability", "pud_most_likely", "pud_column", "pud_observed", "pud_value", "pud_reason",
-		"pud_row", "pud_occurrence", "pud_first", "pud_rank",
+		"pud_row", "pud_occurrence", "pud_first", "pud_rank", "pud_worlds",
 	}
 }
 

@@ -55,6 +55,11 @@ func describeRuns(runs []fdw.Run) string {
 		for _, table := range run.Tables {
 			b.WriteString(describeTable(table))
 		}
+		for _, q := range run.Queries {
+			if q.Published {
+				fmt.Fprintf(&b, "query %s: %s\n", printable(q.Name), count(q.Answers, "answer"))
+			}
+		}
 		fmt.Fprintf(&b, "  %s\n", strings.Join(runFacts(run), "; "))
 	}
 	return b.String()

@@ -26,6 +26,7 @@ var steps = []step{
 	{"Declare what you know", (*tour).declareRules},
 	{"Clean it", (*tour).clean},
 	{"See what changed, and why", (*tour).showRepairs},
+	{"Ask with confidences", (*tour).askQuery},
 	{"Settle a doubt", (*tour).settleDoubt},
 	{"Remove duplicates", (*tour).removeDuplicates},
 }
@@ -84,6 +85,12 @@ func (t *tour) showRepairs(ctx context.Context) {
 	t.show(ctx, `SELECT id, pud_column, pud_observed, pud_value, round(pud_probability::numeric, 3) AS probability
 FROM clean.listings_repairs ORDER BY id, pud_column LIMIT 8;`)
 	t.show(ctx, `SELECT id, pud_reason FROM clean.listings_repairs ORDER BY id, pud_column LIMIT 3;`)
+}
+
+func (t *tour) askQuery(ctx context.Context) {
+	t.say("Any SELECT can be asked of the data as it was meant to be. Each answer comes with the probability " +
+		"that it is one, over all the ways in which the table may have been damaged.")
+	t.command(ctx, "query", "SELECT state, count(*) FROM listings GROUP BY state ORDER BY 2 DESC, 1 LIMIT 2")
 }
 
 func (t *tour) settleDoubt(ctx context.Context) {

@@ -54,9 +54,79 @@ ALTER TABLE pud_store.repairs_7 ENABLE ROW LEVEL SECURITY,
   ALTER pud_observed SET STATISTICS 0,
   ALTER pud_value SET STATISTICS 0,
   ALTER pud_reason SET STATISTICS 0;
+CREATE TABLE pud_store.worlds_7 (
+  pud_id integer NOT NULL,
+  pud_few smallint[],
+  pud_mask bit(1088),
+  pud_edited varbit NOT NULL
+);
+ALTER TABLE pud_store.worlds_7 ENABLE ROW LEVEL SECURITY,
+  REPLICA IDENTITY FULL,
+  ALTER pud_few SET STATISTICS 0,
+  ALTER pud_mask SET STATISTICS 0,
+  ALTER pud_edited SET STATISTICS 0;
 CREATE FUNCTION pud_store.source_7() RETURNS SETOF record LANGUAGE sql STABLE PARALLEL SAFE
   AS 'SELECT s."id", s."the ""city""", s."price" FROM "public"."shop''s" AS s';
 GRANT EXECUTE ON FUNCTION pud_store.source_7() TO PUBLIC;
+CREATE VIEW pud_store.sampled_7 AS
+SELECT
+  NULL::"bit" AS pud_worlds,
+  s."id",
+  s."the ""city""",
+  s."price"
+FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
+WHERE pud.check_reader(7)
+  AND NOT EXISTS (
+    SELECT FROM pud_store.rows_7 AS r
+    WHERE hash_record_extended(ROW(s."id", CAST(s."the ""city""" AS character(9))::text, s."price"::text), 0)
+        = hash_record_extended(ROW(r.observed_1, r.observed_2::text, r.observed_3::text), 0)
+      AND record_image_eq(
+        ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
+        ROW(r.observed_1, r.observed_2, r.observed_3)))
+UNION ALL
+SELECT
+  ~ d.pud_worlds,
+  s."id",
+  s."the ""city""",
+  s."price"
+FROM (
+    SELECT s.*, f.pud_first, row_number() OVER (PARTITION BY f.pud_first) AS pud_rank
+    FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
+    JOIN pud_store.rows_7 AS f ON f.pud_rank = 1
+      AND hash_record_extended(ROW(s."id", CAST(s."the ""city""" AS character(9))::text, s."price"::text), 0)
+        = hash_record_extended(ROW(f.observed_1, f.observed_2::text, f.observed_3::text), 0)
+      AND record_image_eq(
+        ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
+        ROW(f.observed_1, f.observed_2, f.observed_3))
+  ) AS s
+  LEFT JOIN pud_store.rows_7 AS r ON r.pud_first = s.pud_first AND r.pud_rank = s.pud_rank
+  LEFT JOIN (
+    SELECT v.pud_id, bit_or(coalesce(v.pud_mask, (SELECT bit_or(B'1'::bit(1088) >> w) FROM unnest(v.pud_few) AS w))) AS pud_worlds
+    FROM pud_store.worlds_7 AS v GROUP BY v.pud_id
+  ) AS d ON d.pud_id = r.pud_id
+WHERE pud.check_reader(7)
+  AND r.pud_changed IS NOT TRUE
+UNION ALL
+SELECT
+  coalesce(v.pud_mask, (SELECT bit_or(B'1'::bit(1088) >> w) FROM unnest(v.pud_few) AS w)),
+  s."id",
+  s."the ""city""",
+  s."price"
+FROM (
+    SELECT s.*, f.pud_first, row_number() OVER (PARTITION BY f.pud_first) AS pud_rank
+    FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
+    JOIN pud_store.rows_7 AS f ON f.pud_rank = 1
+      AND hash_record_extended(ROW(s."id", CAST(s."the ""city""" AS character(9))::text, s."price"::text), 0)
+        = hash_record_extended(ROW(f.observed_1, f.observed_2::text, f.observed_3::text), 0)
+      AND record_image_eq(
+        ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
+        ROW(f.observed_1, f.observed_2, f.observed_3))
+  ) AS s
+  LEFT JOIN pud_store.rows_7 AS r ON r.pud_first = s.pud_first AND r.pud_rank = s.pud_rank
+  JOIN pud_store.worlds_7 AS v ON v.pud_id = r.pud_id
+WHERE pud.check_reader(7)
+  AND r.pud_changed;
+GRANT SELECT ON pud_store.sampled_7 TO PUBLIC;
 
 
 ALTER TABLE pud_store.rows_7 ADD PRIMARY KEY (pud_id);

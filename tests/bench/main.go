@@ -32,7 +32,7 @@ func main() {
 	root.PersistentFlags().StringVar(&o.binary, "binary", "", "measure this executable, instead of building one")
 	root.PersistentFlags().StringArrayVar(&o.cleanArgs, "clean-arg", nil, "one more argument for pud-fdw clean")
 	root.PersistentFlags().BoolVar(&o.keep, "keep", false, "print the database's URL, and wait for Enter before dropping it")
-	root.AddCommand(newSuiteCommand(&o), newSpeedCommand(&o))
+	root.AddCommand(newSuiteCommand(&o), newSpeedCommand(&o), newQueryCommand(&o))
 	err := root.ExecuteContext(ctx)
 	stop()
 	if err != nil {

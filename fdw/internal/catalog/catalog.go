@@ -196,11 +196,10 @@ type Input struct {
 type Query struct {
 	Name       string
 	Consistent bool
-	// Query is the user's text, whose names are looked up in SearchPath. Body is
-	// the same with every name qualified.
-	Query, Body string
-	SearchPath  []string
-	Reads       []Name
+	// Query is the user's text, whose names are looked up in SearchPath.
+	Query      string
+	SearchPath []string
+	Reads      []Name
 }
 
 // Relation returns the registered table with this OID, or nil.

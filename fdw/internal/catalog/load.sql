@@ -53,7 +53,7 @@ SELECT json_build_object(
         FROM pud.constraints c ORDER BY c.name COLLATE "C"),
     'Queries', ARRAY(
         SELECT json_build_object(
-            'Name', q.name, 'Consistent', q.consistent, 'Query', q.query, 'Body', q.body,
+            'Name', q.name, 'Consistent', q.consistent, 'Query', q.query,
             'SearchPath', q.search_path, 'Reads', pud.describe(q.reads))
         FROM pud.queries q ORDER BY q.name COLLATE "C"),
     'Shapes', ARRAY(

@@ -33,6 +33,7 @@ type Problem struct {
 type Solution struct {
 	*Problem
 	Posterior *pudengine.Posterior
+	seed      uint64
 }
 
 // Load reads the tables of a selection from the catalog, and builds their PUD.
@@ -95,7 +96,7 @@ func (p *Problem) Solve(ctx context.Context, opts pudengine.Options) (*Solution,
 	if err != nil {
 		return nil, p.NameRows(err)
 	}
-	return &Solution{Problem: p, Posterior: posterior}, nil
+	return &Solution{Problem: p, Posterior: posterior, seed: opts.Seed}, nil
 }
 
 // NameRows rewrites an error of the engine's so that it gives rows by their keys.

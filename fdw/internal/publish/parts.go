@@ -17,6 +17,7 @@ type encoder struct {
 	table     *source.Table
 	result    sqlgen.Result
 	posterior *pudengine.Posterior
+	worlds    *pudengine.Worlds
 	// r is the table's position in the PUD.
 	r int
 	// sentence makes a reason fit for the database.
@@ -44,6 +45,8 @@ func (e *encoder) write(part sqlgen.Part, w *copyWriter) {
 		e.candidates(w)
 	case sqlgen.Repairs:
 		e.repairs(w)
+	case sqlgen.Worlds:
+		e.sampledVersions(w)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 const (
@@ -39,12 +40,16 @@ type Outcome struct {
 // Publish makes a solution the result of its tables and marks the run as
 // succeeded, all in one transaction. One run at a time publishes a table.
 func (run *Run) Publish(ctx context.Context, conn *pgx.Conn, s *compute.Solution) (Outcome, error) {
+	worlds, err := s.Draw(ctx, sqlgen.PublishedWorlds)
+	if err != nil {
+		return Outcome{}, fmt.Errorf("draw worlds: %w", err)
+	}
 	var tables []*table
 	for r := range s.Catalog.Relations {
-		tables = append(tables, newTable(s, r))
+		tables = append(tables, newTable(s, worlds, r))
 	}
 	var outcome Outcome
-	err := db.Write(ctx, conn, func(tx pgx.Tx) (err error) {
+	err = db.Write(ctx, conn, func(tx pgx.Tx) (err error) {
 		if outcome.Superseded, err = run.plan(ctx, tx, tables); err != nil {
 			return err
 		}
@@ -66,6 +71,9 @@ func (run *Run) Publish(ctx context.Context, conn *pgx.Conn, s *compute.Solution
 			// The results stand either way, and autovacuum does this in the end.
 			_, _ = conn.Exec(ctx, t.result.VacuumStore())
 		}
+	}
+	for _, a := range run.Answers {
+		a.settle(ctx, conn)
 	}
 	return outcome, nil
 }
@@ -98,17 +106,21 @@ func (run *Run) write(ctx context.Context, tx pgx.Tx, s *compute.Solution, table
 	if err := RecordParameters(ctx, tx, s.Catalog.Relations, s.Posterior.Parameters); err != nil {
 		return fmt.Errorf("record the parameters: %w", err)
 	}
+	if err := run.fillAnswers(ctx, tx); err != nil {
+		return err
+	}
 	err := yieldToReaders(ctx, tx, func(tx pgx.Tx) error {
 		for _, t := range tables {
 			if err := t.show(ctx, tx, run); err != nil {
 				return err
 			}
 		}
-		return nil
+		return run.showAnswers(ctx, tx)
 	})
 	if err != nil {
 		return err
 	}
+	run.warnOfAnswers()
 	return run.finish(ctx, tx, s)
 }
 

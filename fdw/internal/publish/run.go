@@ -34,6 +34,8 @@ type Run struct {
 	// Totals and Warnings are recorded with the results.
 	Totals   compute.Counts
 	Warnings []string
+	// Answers has the saved queries that are published with the results.
+	Answers []*Answers
 }
 
 // Start records that a run over these tables has begun.

@@ -61,8 +61,9 @@ func newEncoder(s *compute.Solution, r int) encoder {
 	}
 }
 
-func newTable(s *compute.Solution, r int) *table {
+func newTable(s *compute.Solution, worlds *pudengine.Worlds, r int) *table {
 	t := &table{encoder: newEncoder(s, r), registration: s.Catalog.Relations[r]}
+	t.worlds = worlds
 	// A repair, or its reason, can quote any table that was solved with this one.
 	for _, other := range s.Tables {
 		t.reads = append(t.reads, other.OID)

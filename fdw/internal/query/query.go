@@ -4,10 +4,12 @@ package query
 
 import (
 	"context"
-	"errors"
+	"fmt"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/pudengine"
 )
 
 // Request is a query, and how to answer it.
@@ -52,5 +54,55 @@ type Result struct {
 // Ask answers a query on the data that r sees. It loads and solves the
 // registered tables that the query reads; all is the whole catalog.
 func Ask(ctx context.Context, r db.Reader, all *catalog.Catalog, request Request) (*Result, error) {
-	return nil, errors.ErrUnsupported
+	plan, err := Analyze(ctx, r, request)
+	if err != nil {
+		return nil, err
+	}
+	return plan.Answer(ctx, r, all, &Solutions{})
+}
+
+// Solutions keeps the tables that have been read and solved, so that several
+// queries can share them.
+type Solutions struct{ known []*compute.Solution }
+
+// Add makes a solution available.
+func (s *Solutions) Add(solution *compute.Solution) { s.known = append(s.known, solution) }
+
+// find returns the solution that holds a registered table. For consistent
+// answers, it needs no posterior.
+func (s *Solutions) find(ctx context.Context, r db.Reader, all *catalog.Catalog, oid uint32, request Request) (*compute.Solution, error) {
+	var found *compute.Solution
+	for _, known := range s.known {
+		if known.Catalog.Relation(oid) != nil {
+			found = known
+		}
+	}
+	if found == nil {
+		problem, err := load(ctx, r, all, oid, request.Progress)
+		if err != nil {
+			return nil, err
+		}
+		found = &compute.Solution{Problem: problem}
+		s.Add(found)
+	}
+	if found.Posterior == nil && !request.Consistent {
+		solved, err := found.Solve(ctx, pudengine.Options{Seed: request.Seed, Progress: request.Progress})
+		if err != nil {
+			return nil, err
+		}
+		*found = *solved
+	}
+	return found, nil
+}
+
+func load(ctx context.Context, r db.Reader, all *catalog.Catalog, oid uint32, progress func(string)) (*compute.Problem, error) {
+	registration := all.Relation(oid)
+	if registration == nil {
+		return nil, fmt.Errorf("relation %d was registered a moment ago: ask again", oid)
+	}
+	selection, err := all.SelectRelations([]*catalog.Relation{registration})
+	if err != nil {
+		return nil, err
+	}
+	return compute.Load(ctx, r, selection, progress)
 }

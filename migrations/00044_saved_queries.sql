@@ -4,7 +4,7 @@ CREATE FUNCTION pud.add_query(name text, query text, consistent boolean DEFAULT 
 RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    parsed pud.parsed;
+    read regclass[];
     new pud.queries;
 BEGIN
     PERFORM pud.begin_change();
@@ -15,16 +15,16 @@ BEGIN
     IF NOT EXISTS (SELECT FROM pud.queries q WHERE q.name = add_query.name) THEN
         PERFORM pud.check_names_free('clean', ARRAY[name], NULL, 'Choose another name for the query.');
     END IF;
-    parsed := pud.parse(format('query "%s"', name), query, '{}', '{}', search_path);
+    read := (pud.analyze_query(format('query "%s"', name), query, search_path)).reads;
     new := (name, query, coalesce(consistent, (SELECT q.consistent FROM pud.queries q WHERE q.name = add_query.name), false),
-        rtrim(btrim(parsed.definition), ';'), ARRAY(SELECT DISTINCT pud.source_of(r) FROM unnest(parsed.reads) r ORDER BY 1), search_path);
+        read, search_path);
     IF NOT EXISTS (SELECT FROM pud.relations r WHERE r.relation = ANY (new.reads)) THEN
         PERFORM pud.refuse('object_not_in_prerequisite_state', format('query "%s" reads no registered table', name),
             'Call pud.register for its dirty tables first.');
     END IF;
     INSERT INTO pud.queries AS q VALUES (new.*)
     ON CONFLICT ON CONSTRAINT queries_pkey DO UPDATE
-    SET query = new.query, consistent = new.consistent, body = new.body, reads = new.reads, search_path = new.search_path
+    SET query = new.query, consistent = new.consistent, reads = new.reads, search_path = new.search_path
     WHERE q <> new;
 END $$;
 
@@ -39,7 +39,8 @@ BEGIN
 END $$;
 -- +goose StatementEnd
 COMMENT ON FUNCTION pud.add_query IS 'Stores a query over dirty tables, whose answers are published under its name.';
-COMMENT ON FUNCTION pud.drop_query IS 'Removes a stored query.';
+COMMENT ON FUNCTION pud.drop_query IS 'Removes a stored query, and its answers.';
+GRANT EXECUTE ON FUNCTION pud.add_query, pud.drop_query TO PUBLIC;
 
 -- +goose Down
 DROP FUNCTION pud.drop_query, pud.add_query;
