@@ -101,7 +101,8 @@ BEGIN
     END IF;
     <<mending>>
     WHILE fault LIKE '42803%' LOOP
-        missing := regexp_match(fault, '["«»„“] ?([^.]+)[.](.+?) ?["«»“”]');
+        -- The message names the column, though not in these quotes in every language.
+        missing := coalesce(regexp_match(fault, '"([^.]+)[.](.+)"'), regexp_match(fault, '(\w+)[.](\w+)'));
         EXIT WHEN missing IS NULL;
         t := pud.tokenize(body);
         FOREACH place IN ARRAY array_positions(t.words, 'group') LOOP

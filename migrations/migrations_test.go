@@ -34,8 +34,10 @@ SELECT pud.add_feature('t', 'long', 'length(city)', -0.5);
 SELECT pud.add_noise_feature('t', 'same', 'intended.zip = observed.zip');
 SELECT pud.trust('t', '{zip}', $$state = 'x'$$);
 SELECT pud.label('t', '{"id": 1}', 'city', 'c');
-SELECT pud.label_row('s', '{"pud_row": {"a": 1, "b": "x"}, "pud_occurrence": 2}', false);
-SELECT pud.add_query('cities', 'SELECT city FROM t;', consistent => true);`
+SELECT pud.label_row('s', '{"pud_row": {"a": 1, "b": "x"}, "pud_occurrence": 2}', false);`
+
+// savedQuery needs later migrations than the rules do.
+const savedQuery = `SELECT pud.add_query('cities', 'SELECT city FROM t;', consistent => true);`
 
 func up(t *testing.T, db *pgtest.DB) []string {
 	t.Helper()
@@ -75,7 +77,7 @@ func contents(db *pgtest.DB) string {
 
 func TestUpDownUp(t *testing.T) {
 	const schemas = `SELECT count(*) FROM pg_namespace WHERE nspname LIKE 'pud%'`
-	db := migrated(t, tables, rules)
+	db := migrated(t, tables, rules, savedQuery)
 	before := contents(db)
 	if again := up(t, db); len(again) > 0 || contents(db) != before {
 		t.Errorf("a second migration applied %v, or changed the catalog", again)
