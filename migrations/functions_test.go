@@ -6,7 +6,7 @@ import (
 )
 
 func TestRepeatedCallsWriteNothing(t *testing.T) {
-	db := migrated(t, tables, rules)
+	db := migrated(t, tables, rules, savedQuery)
 	before := contents(db)
 	db.Exec(rules)
 	db.Exec(`SELECT pud.register('t'), pud.set_column('t', 'abv'), pud.add_fd('t', '{city}', '{zip,abv}', name => 'named'),
@@ -19,7 +19,7 @@ func TestRepeatedCallsWriteNothing(t *testing.T) {
 }
 
 func TestGivenArgumentsReplaceAndNullResets(t *testing.T) {
-	db := migrated(t, tables, rules)
+	db := migrated(t, tables, rules, savedQuery)
 	db.Exec(`SELECT pud.register('t', schedule => NULL, follow_changes => true, key => '{}'), pud.register('s', keep_odds => NULL)`)
 	db.Want(`SELECT repair, key, source, schedule, follow_changes::text, (keep_odds).body FROM pud.relations ORDER BY repair DESC`,
 		"update|{}|state|NULL|true|NULL", "subset|NULL|NULL|NULL|false|NULL")
@@ -47,7 +47,7 @@ func TestDefaultNames(t *testing.T) {
 }
 
 func TestEverythingCanBeRemovedTwice(t *testing.T) {
-	db := migrated(t, tables, rules)
+	db := migrated(t, tables, rules, savedQuery)
 	// Under a publication, deleting needs a replica identity.
 	db.Super().Exec(`CREATE PUBLICATION everything FOR ALL TABLES`)
 	for range 2 {
@@ -95,7 +95,7 @@ func TestRenamesAreFollowed(t *testing.T) {
 }
 
 func TestRecreatedTableStartsAfresh(t *testing.T) {
-	db := migrated(t, tables, rules, `DROP TABLE t, s, zips`, tables, rules)
+	db := migrated(t, tables, rules, `DROP TABLE t, s, zips`, tables, rules, savedQuery)
 	db.Want(`SELECT relation::text FROM pud.relations ORDER BY 1`, "s", "t")
 }
 

@@ -21,7 +21,7 @@ func TestViewsFollowAddedAndRenamedThings(t *testing.T) {
 	}
 	reader.Want(`SELECT id, city, added, note FROM tidy.stores WHERE id = 1`, "1|Madison|a|4")
 	db.Want(`SELECT schemaname, count(*) FROM pg_views WHERE schemaname IN ('clean', 'tidy') GROUP BY 1`, "tidy|4")
-	db.Want(`SELECT count(*) FROM pg_tables WHERE schemaname = 'pud_store'`, "4")
+	db.Want(`SELECT count(*) FROM pg_tables WHERE schemaname = 'pud_store'`, "5")
 }
 
 func TestRetypedAndDroppedColumns(t *testing.T) {

@@ -134,7 +134,7 @@ func TestConcurrentFirstRuns(t *testing.T) {
 		}
 	}
 	db.wantShopsRepaired()
-	db.Want(`SELECT count(*) FROM pg_tables WHERE schemaname = 'pud_store'`, "4")
+	db.Want(`SELECT count(*) FROM pg_tables WHERE schemaname = 'pud_store'`, "5")
 }
 
 func TestRunsUnderAPublicationOfAllTables(t *testing.T) {
