@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/pud-fdw/pud-fdw/fdw"
+	"github.com/pud-fdw/pud-fdw/internal/example"
+	"github.com/pud-fdw/pud-fdw/internal/pgsheet"
 )
 
 // queryForms has a query of each form, over a subset table, an update table and
@@ -37,7 +39,9 @@ var queryForms = []string{
 }
 
 // distribution maps an answer, as to_jsonb gives it, to its confidence and error.
-type distribution map[string]struct{ confidence, halfWidth float64 }
+type distribution map[string]rated
+
+type rated struct{ confidence, halfWidth float64 }
 
 const queryTables = `
 CREATE TABLE people (id int PRIMARY KEY, name text, zip int, odds float8);
@@ -153,7 +157,7 @@ func askClient(t *testing.T, client *fdw.Client, query string, opts fdw.QueryOpt
 	}
 	got := distribution{}
 	for _, a := range answers.Rows {
-		got[string(a.Object)] = struct{ confidence, halfWidth float64 }{a.Confidence, a.Error}
+		got[string(a.Object)] = rated{a.Confidence, a.Error}
 	}
 	if len(got) != len(answers.Rows) {
 		t.Errorf("%s: an answer is given twice", query)
@@ -171,7 +175,7 @@ func readAnswers(db *database, t *testing.T, from string, args ...any) distribut
 		if err := json.Unmarshal([]byte(numbers), &pair); err != nil {
 			t.Fatal(err)
 		}
-		got[answer] = struct{ confidence, halfWidth float64 }{pair[0], pair[1]}
+		got[answer] = rated{pair[0], pair[1]}
 	}
 	return got
 }
@@ -259,7 +263,7 @@ func TestSampledQueriesStayWithinTheirError(t *testing.T) {
 		ways := 1.0
 		for k := 1; k <= size; k++ {
 			ways *= float64(size-k+1) / float64(k)
-			want[fmt.Sprintf(`{"g": %d, "count": %d}`, g, k)] = struct{ confidence, halfWidth float64 }{ways * math.Pow(p, float64(k)) * math.Pow(1-p, float64(size-k)), 0}
+			want[fmt.Sprintf(`{"g": %d, "count": %d}`, g, k)] = rated{ways * math.Pow(p, float64(k)) * math.Pow(1-p, float64(size-k)), 0}
 		}
 	}
 	var covered coverage
@@ -274,7 +278,7 @@ func TestSampledQueriesStayWithinTheirError(t *testing.T) {
 	// A join of many rows is sampled in one pass: some row with id ≤ 20 is kept together with row g + 50.
 	joined := distribution{}
 	for id := 51; id <= 60; id++ {
-		joined[fmt.Sprintf(`{"id": %d}`, id)] = struct{ confidence, halfWidth float64 }{p * (1 - math.Pow(1-p, 20)), 0}
+		joined[fmt.Sprintf(`{"id": %d}`, id)] = rated{p * (1 - math.Pow(1-p, 20)), 0}
 	}
 	covered.add(t, "join", askClient(t, client, `SELECT b.id FROM coins a, coins b WHERE a.id <= 20 AND b.id > 50`, fdw.QueryOptions{}), joined, 0.03)
 	covered.check(t)
@@ -314,7 +318,7 @@ func TestConsistentAnswersAreTheLimitOfConfidenceOne(t *testing.T) {
 			limit := distribution{}
 			for answer, a := range askClient(t, client, query, fdw.QueryOptions{}) {
 				if possible++; a.confidence > 0.9999 {
-					limit[answer] = struct{ confidence, halfWidth float64 }{1, 0}
+					limit[answer] = rated{1, 0}
 				}
 			}
 			consistent += len(limit)
@@ -325,4 +329,60 @@ func TestConsistentAnswersAreTheLimitOfConfidenceOne(t *testing.T) {
 	if slices.Contains([]int{0, possible}, consistent) {
 		t.Errorf("%d of %d answers are consistent, which shows nothing", consistent, possible)
 	}
+}
+
+// Under the automatic model a row has several uncertain cells, and the published
+// marginals are the truth for a projection.
+func TestQueriesAgreeWithThePublishedMarginals(t *testing.T) {
+	const query = `SELECT id, city, state FROM listings`
+	db := newDatabase(t)
+	dirty, _ := example.Listings(60, 1)
+	if err := pgsheet.Load(t.Context(), db.Conn, "listings", dirty); err != nil {
+		t.Fatal(err)
+	}
+	db.Exec(`SELECT pud.register('listings'), pud.add_fd('listings', '{zip}', '{city,state}')`)
+	db.pud("clean")
+	asked := askClient(t, connectClient(db, t), query, fdw.QueryOptions{})
+	published := readAnswers(db, t, `(SELECT jsonb_build_object('id', id, 'city', city, 'state', state) AS answer, sum(pud_probability) AS confidence, 0 AS error
+		FROM clean.listings_probabilities GROUP BY 1) a`)
+	uncertain := 0
+	for answer, want := range published {
+		// The view leaves out each version below 0.001.
+		if got := asked[answer]; got.confidence < want.confidence-got.halfWidth-1e-9 || got.confidence > want.confidence+got.halfWidth+0.02 {
+			t.Errorf("%s has %v, and the view gives %v", answer, got, want.confidence)
+		}
+		if want.confidence < 0.9 {
+			uncertain++
+		}
+	}
+	if uncertain == 0 {
+		t.Error("no row is uncertain, which shows nothing")
+	}
+	var covered coverage
+	covered.add(t, "pud.confidence", readAnswers(db, t, `pud.confidence($1)`, query), asked, 0.03)
+	covered.check(t)
+}
+
+// Forty rows that all clash softly are too wide to solve, so their worlds come
+// from a chain. By symmetry, the number that are kept has a closed form.
+func TestQueriesOverAChainStayWithinTheirError(t *testing.T) {
+	const rows, weight, query = 40, 0.02, `SELECT count(*) FROM crowd`
+	db := newDatabase(t, fmt.Sprintf(`CREATE TABLE crowd AS SELECT generate_series(1, %d) AS id;
+		SELECT pud.register('crowd', 'subset', '{id}', keep_odds => '1'), pud.add_denial('{crowd,crowd}', 't1.id + t2.id > 0', %v)`, rows, weight))
+	weights, ways, total := make([]float64, rows+1), 1.0, 0.0
+	for k := range weights {
+		weights[k] = ways * math.Exp(-weight*float64(k*(k-1)))
+		ways, total = ways*float64(rows-k)/float64(k+1), total+weights[k]
+	}
+	want := distribution{}
+	for k, w := range weights {
+		want[fmt.Sprintf(`{"count": %d}`, k)] = rated{w / total, 0}
+	}
+	var covered coverage
+	db.Exec(`SELECT pud.add_query('kept', $1)`, query)
+	db.pud("clean")
+	covered.add(t, "saved", savedAnswers(db, t, "kept"), want, 0.03)
+	db.Want(`SELECT probabilities_exact FROM pud.runs`, "f")
+	covered.add(t, "pud.confidence", readAnswers(db, t, `pud.confidence($1)`, query), want, 0.03)
+	covered.check(t)
 }
