@@ -47,7 +47,7 @@ func TestDemoGivesTheTourAndLeavesNothing(t *testing.T) {
 	if result.ExitCode != 0 {
 		t.Fatalf("exit status %d\n%s\n%s", result.ExitCode, result.Stdout, result.Stderr)
 	}
-	wantText(t, result.Stdout, "pud.add_fd(", "$ pud-fdw clean", "FROM clean.listings_repairs", "pud.label(", "can mark the result")
+	wantText(t, result.Stdout, "pud.add_fd(", "$ pud-fdw clean", "FROM clean.listings_repairs", "pud.label(", "Log-odds of", "listings.html: ", "can mark the result")
 	if strings.Contains(result.Stdout, "\x1b") {
 		t.Error("colour codes were written to a pipe")
 	}

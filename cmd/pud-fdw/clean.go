@@ -26,6 +26,7 @@ leaves its last results in place, and does not stop the other tables.`,
 		Example: `  pud-fdw clean
   pud-fdw clean customers sales.orders
   pud-fdw clean customers --dry-run --json`,
+		ValidArgsFunction: a.registeredTable,
 		RunE: a.connected(func(ctx context.Context, client *fdw.Client, tables []string) error {
 			progress := a.startProgress()
 			opts.Tables, opts.Progress = tables, progress.stage

@@ -15,6 +15,7 @@ func init() { register(newDemoCommand) }
 
 func newDemoCommand(a *app) *cobra.Command {
 	var keep bool
+	var report string
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Take a tour on a private, throwaway Postgres",
@@ -25,7 +26,8 @@ of yours, and leaves nothing running.
 It uses the machine's PostgreSQL 15 or later, or the one whose bin directory
 PUD_POSTGRES_BIN names. If there is none, it downloads one.`,
 		Example: `  pud-fdw demo
-  pud-fdw demo --keep`,
+  pud-fdw demo --keep
+  pud-fdw demo --report listings.html`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			options := demo.Options{
@@ -34,6 +36,7 @@ PUD_POSTGRES_BIN names. If there is none, it downloads one.`,
 				Progress: a.stderr,
 				Styled:   takesColour(a.stdout),
 				Keep:     keep,
+				Report:   report,
 				Done:     func(transcript demo.Transcript) error { return a.print(transcript, "") },
 			}
 			if a.json {
@@ -43,6 +46,8 @@ PUD_POSTGRES_BIN names. If there is none, it downloads one.`,
 		},
 	}
 	cmd.Flags().BoolVar(&keep, "keep", false, "leave the database up until Ctrl-C")
+	cmd.Flags().StringVar(&report, "report", "", "keep the tour's HTML report, as `FILE`")
+	cobra.CheckErr(cmd.MarkFlagFilename("report", "html"))
 	return cmd
 }
 

@@ -21,7 +21,8 @@ a table, as SQL to paste. Nothing is written: keep the rules that are true of
 your data, and not just of today's rows.`,
 		Example: `  pud-fdw discover customers
   pud-fdw discover sales.orders > rules.sql`,
-		Args: cobra.ExactArgs(1),
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: byPosition(a.anyTable),
 		RunE: a.connected(func(ctx context.Context, client *fdw.Client, args []string) error {
 			progress := a.startProgress()
 			progress.stage("reading " + args[0])

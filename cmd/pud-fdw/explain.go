@@ -28,7 +28,8 @@ The table is cleaned as it is now, and nothing is written.`,
   pud-fdw explain order_lines 1007,3
   pud-fdw explain imports 'name=Ann Lee,zip=53703'
   pud-fdw explain order_lines '{"order_id": 1007, "line": 3}' price`,
-		Args: cobra.RangeArgs(2, 3),
+		Args:              cobra.RangeArgs(2, 3),
+		ValidArgsFunction: byPosition(a.registeredTable, cobra.NoFileCompletions, a.column),
 	}
 	seed := publishedSeedFlag(cmd)
 	cmd.RunE = a.connected(func(ctx context.Context, client *fdw.Client, args []string) error {

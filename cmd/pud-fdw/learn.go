@@ -30,7 +30,8 @@ keys. Under subset repair it has exactly the rows that belong.`,
   pud-fdw learn customers --truth customers_checked
   pud-fdw learn customers --sample 50000
   pud-fdw learn customers --forget`,
-		Args: cobra.ExactArgs(1),
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: byPosition(a.registeredTable),
 		PreRunE: func(cmd *cobra.Command, _ []string) error {
 			given := cmd.Flags().Changed
 			switch {
@@ -54,6 +55,7 @@ keys. Under subset repair it has exactly the rows that belong.`,
 	cmd.Flags().IntVar(&options.Sample, "sample", 0, "learn a Gibbs model from about `N` random rows")
 	cmd.Flags().Uint64Var(&options.Seed, "seed", 0, "decides every random draw")
 	cmd.Flags().BoolVar(&forget, "forget", false, "drop the saved parameters")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("truth", a.anyTable))
 	return cmd
 }
 

@@ -28,7 +28,8 @@ The table is cleaned as it is now, and nothing is written to the database. The
 file holds the table's data, so a new one is readable only by you.`,
 		Example: `  pud-fdw report customers --out customers.html
   pud-fdw report sales.orders --out - | gzip > orders.html.gz`,
-		Args: cobra.ExactArgs(1),
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: byPosition(a.registeredTable),
 		PreRunE: func(*cobra.Command, []string) error {
 			switch {
 			case out == "":
@@ -40,6 +41,7 @@ file holds the table's data, so a new one is readable only by you.`,
 		},
 	}
 	cmd.Flags().StringVarP(&out, "out", "o", "", "the `FILE` to write, or - for stdout (required)")
+	cobra.CheckErr(cmd.MarkFlagFilename("out", "html"))
 	seed := publishedSeedFlag(cmd)
 	cmd.RunE = a.connected(func(ctx context.Context, client *fdw.Client, args []string) error {
 		// The page is finished before the file is touched, so a failure leaves the last one.

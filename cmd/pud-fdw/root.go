@@ -49,6 +49,7 @@ It connects through --database-url, else PUD_DATABASE_URL, else the PG* variable
 	for _, command := range commands {
 		root.AddCommand(command(a))
 	}
+	addBuiltInCommands(root)
 	return root
 }
 

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 
 	"github.com/jackc/pgx/v5"
 
@@ -24,6 +25,8 @@ type Options struct {
 	Styled bool
 	// Keep leaves the database up after the tour, until the context ends.
 	Keep bool
+	// Report is where the HTML report goes. If empty, it goes with the database.
+	Report string
 	// Done is called when the tour is over, before any wait for Keep.
 	Done func(Transcript) error
 }
@@ -58,6 +61,10 @@ func Run(ctx context.Context, options Options) (err error) {
 	defer func() { err = errors.Join(err, server.Stop()) }()
 
 	t := &tour{Options: options}
+	if t.scratch, err = os.MkdirTemp("", "pud-demo-"); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(t.scratch)) }()
 	if t.url, err = server.CreateDatabase(ctx, "demo", ""); err != nil {
 		return err
 	}

@@ -1,8 +1,10 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 
@@ -29,6 +31,7 @@ var steps = []step{
 	{"Ask with confidences", (*tour).askQuery},
 	{"Settle a doubt", (*tour).settleDoubt},
 	{"Remove duplicates", (*tour).removeDuplicates},
+	{"See it all on one page", (*tour).report},
 }
 
 func (t *tour) showDamage(ctx context.Context) {
@@ -85,6 +88,12 @@ func (t *tour) showRepairs(ctx context.Context) {
 	t.show(ctx, `SELECT id, pud_column, pud_observed, pud_value, round(pud_probability::numeric, 3) AS probability
 FROM clean.listings_repairs ORDER BY id, pud_column LIMIT 8;`)
 	t.show(ctx, `SELECT id, pud_reason FROM clean.listings_repairs ORDER BY id, pud_column LIMIT 3;`)
+	// A repair that rests on other rows has the most evidence to show.
+	if found := t.read(ctx, `SELECT id, pud_column FROM clean.listings_repairs
+		WHERE pud_reason LIKE '%other rows%' AND pud_column = 'name' AND pud_observed IS NOT NULL ORDER BY id LIMIT 1`); len(found.Rows) > 0 {
+		t.say("Any cell can be questioned:")
+		t.command(ctx, "explain", "listings", found.Rows[0][0], found.Rows[0][1])
+	}
 }
 
 func (t *tour) askQuery(ctx context.Context) {
@@ -124,6 +133,15 @@ SELECT pud.add_key('applications', '{licence}', weight => 'Infinity');`)
 	t.show(ctx, `SELECT name, address, phone, round(pud_probability::numeric, 3) AS probability, pud_most_likely AS kept
 FROM clean.applications_probabilities
 WHERE licence = (SELECT licence FROM applications WHERE id = 1) ORDER BY id;`)
+}
+
+func (t *tour) report(ctx context.Context) {
+	t.say("The report is one HTML file. It charts the errors, the rules and the confidence, and lists the repairs " +
+		"with those most worth labelling first.")
+	t.command(ctx, "report", "listings", "--out", cmp.Or(t.Report, filepath.Join(t.scratch, "listings.html")))
+	if t.Report == "" {
+		t.say("That file ends with the demo. To keep one, run `pud-fdw demo --report listings.html`.")
+	}
 }
 
 // applications returns one true row and some damaged copies for each of a few businesses.

@@ -26,6 +26,8 @@ type tour struct {
 	err        error
 	step       string
 	transcript Transcript
+	// scratch is a directory that ends with the tour.
+	scratch string
 
 	dirty, truth *sheet.Table // The listings.
 }
