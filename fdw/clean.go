@@ -10,7 +10,7 @@ import (
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/publish"
-	"github.com/pud-fdw/pud-fdw/pudengine"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/worker"
 )
 
 // CleanOptions tunes Clean. The zero value cleans every registered table.
@@ -24,6 +24,8 @@ type CleanOptions struct {
 	Seed uint64
 	// Progress, if set, is told of each stage as it starts.
 	Progress func(stage string)
+
+	means worker.Means
 }
 
 // Clean cleans tables and publishes the results.
@@ -70,7 +72,7 @@ func skipped(runs int) error {
 
 func (c *Client) cleanGroup(ctx context.Context, group *catalog.Catalog, opts CleanOptions, run *Run) error {
 	if opts.DryRun {
-		_, _, err := c.solve(ctx, group, opts, run)
+		_, _, err := c.solve(ctx, group, opts, nil, run)
 		return err
 	}
 	var oids []uint32
@@ -110,7 +112,8 @@ func (c *Client) recordFailure(ctx context.Context, record *publish.Run, cause e
 }
 
 func (c *Client) solveAndPublish(ctx context.Context, group *catalog.Catalog, opts CleanOptions, record *publish.Run, run *Run) error {
-	solution, taken, err := c.solve(ctx, group, opts, run)
+	defer func() { record.Spool.Close() }()
+	solution, taken, err := c.solve(ctx, group, opts, record, run)
 	if err != nil {
 		return err
 	}
@@ -131,18 +134,14 @@ func (c *Client) solveAndPublish(ctx context.Context, group *catalog.Catalog, op
 
 // solve computes a group's results from a snapshot of its own, and says when
 // that was taken.
-func (c *Client) solve(ctx context.Context, group *catalog.Catalog, opts CleanOptions, run *Run) (solution *compute.Solution, taken time.Time, err error) {
+func (c *Client) solve(ctx context.Context, group *catalog.Catalog, opts CleanOptions, record *publish.Run, run *Run) (solution *compute.Solution, taken time.Time, err error) {
 	err = c.read(ctx, func(snapshot *db.Snapshot, all *catalog.Catalog) error {
 		selection, err := reselect(all, group)
 		if err != nil {
 			return err
 		}
-		problem, err := compute.Load(ctx, snapshot, selection, opts.Progress)
-		if err != nil {
-			return err
-		}
 		taken = snapshot.Taken
-		solution, err = problem.Solve(ctx, pudengine.Options{Seed: opts.Seed, Progress: opts.Progress})
+		solution, err = c.solveSelection(ctx, snapshot, selection, opts, record)
 		if err == nil && !opts.DryRun {
 			run.answers = run.refresher.refresh(ctx, snapshot, all, solution, opts)
 		}

@@ -12,7 +12,7 @@ const insufficientPrivilege = "42501"
 
 // Migrate creates or upgrades the catalog, and returns the names of the
 // migrations that it applied. It is safe to call again, and from several
-// processes at once. It opens two more connections while it runs.
+// processes at once. It opens three more connections while it runs.
 func (c *Client) Migrate(ctx context.Context) ([]string, error) {
 	applied, err := migrations.Up(ctx, c.conn.Config())
 	if db.Code(err) == insufficientPrivilege {

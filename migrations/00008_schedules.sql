@@ -35,18 +35,25 @@ BEGIN
         PERFORM pud.refuse('invalid_parameter_value', format('schedule %L has the unknown time zone %L', schedule, zone),
             'Use a name such as Europe/Paris.');
     END IF;
-    IF rest ~ '^@(yearly|annually|monthly|weekly|daily|midnight|hourly|every ([0-9]+(\.[0-9]+)?(ms|s|m|h))+)$'
+    IF rest ~ '^@every (0+(\.0+)?(ms|s|m|h))+$' THEN
+        PERFORM pud.refuse('invalid_parameter_value', format('schedule %L has no time between its runs', schedule),
+            'Give one second or more, or use follow_changes.');
+    ELSIF fields[5] IN ('*', '?') AND (fields[3] IN ('30', '31') AND lower(fields[4]) IN ('2', 'feb')
+        OR fields[3] = '31' AND lower(fields[4]) IN ('4', '6', '9', '11', 'apr', 'jun', 'sep', 'nov'))
+    THEN
+        PERFORM pud.refuse('invalid_parameter_value', format('schedule %L never comes due', schedule), 'That month has no such day.');
+    ELSIF rest ~ '^@(yearly|annually|monthly|weekly|daily|midnight|hourly|every ([0-9]+(\.[0-9]+)?(ms|s|m|h))+)$'
         OR cardinality(fields) = 5
             AND pud.is_cron_field(fields[1], 0, 59, '{}')
             AND pud.is_cron_field(fields[2], 0, 23, '{}')
             AND pud.is_cron_field(fields[3], 1, 31, '{}')
             AND pud.is_cron_field(fields[4], 1, 12, '{jan,feb,mar,apr,may,jun,jul,aug,sep,oct,nov,dec}')
-            AND pud.is_cron_field(fields[5], 0, 6, '{sun,mon,tue,wed,thu,fri,sat}')
+            AND pud.is_cron_field(fields[5], 0, 7, '{sun,mon,tue,wed,thu,fri,sat}')
     THEN
         RETURN;
     END IF;
     PERFORM pud.refuse('invalid_parameter_value', format('schedule %L is not a cron expression', schedule),
-        'Give minute, hour, day, month and weekday (0-6), as in ''30 2 * * *''; or @hourly, @daily, @every 10m.');
+        'Give minute, hour, day, month and weekday (0-7), as in ''30 2 * * *''; or @hourly, @daily, @every 10m.');
 END $$;
 -- +goose StatementEnd
 

@@ -99,7 +99,7 @@ BEGIN
         PERFORM pud.refuse(bad, format('model ''gibbs'' needs update repair, and %s has subset repair', r.relation),
             'For subset repair, give keep_odds or use the model ''auto''.');
     ELSIF octet_length(r.target_schema) NOT BETWEEN 1 AND 63 OR r.target_schema LIKE 'pg\_%'
-        OR r.target_schema IN ('pud', 'pud_store', 'information_schema') THEN
+        OR r.target_schema IN ('pud', 'pud_store', 'pud_jobs', 'information_schema') THEN
         PERFORM pud.refuse(bad, format('target_schema %L cannot hold results', r.target_schema),
             'Choose a name of 1 to 63 bytes that neither Postgres nor pud-fdw reserves.');
     END IF;

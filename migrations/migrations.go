@@ -1,8 +1,8 @@
 // Package migrations holds the catalog, schema pud, as numbered SQL files.
 //
 // The files are numbered by topic: 1-19 the rules and their functions, 20-29
-// the stored results, 30-39 the saved parameters. A new file may therefore
-// have a lower number than one that is already applied.
+// the stored results, 30-39 the saved parameters, 50-59 the worker. A new
+// file may therefore have a lower number than one that is already applied.
 package migrations
 
 import (
@@ -52,7 +52,7 @@ func fileNames() []string {
 }
 
 // Up applies the missing migrations, each in a transaction of its own, and
-// returns their file names. Concurrent calls take turns. It opens two
+// returns their file names. Concurrent calls take turns. It opens three
 // connections.
 func Up(ctx context.Context, config *pgx.ConnConfig) ([]string, error) {
 	return UpTo(ctx, config, slices.Max(Versions()))
@@ -76,7 +76,11 @@ func UpTo(ctx context.Context, config *pgx.ConnConfig, version int64) ([]string,
 	if _, err := db.ExecContext(ctx, prepareSQL); err != nil {
 		return nil, err
 	}
-	return apply(ctx, db, version)
+	applied, err := apply(ctx, db, version)
+	if err == nil && version >= jobsVersion {
+		err = upJobs(ctx, config)
+	}
+	return applied, err
 }
 
 func apply(ctx context.Context, db *sql.DB, version int64) ([]string, error) {

@@ -152,7 +152,8 @@ func TestLeastRights(t *testing.T) {
 	cleaner := db.NewRole()
 	role := cleaner.Value(`SELECT quote_ident(current_user)`)
 	db.Exec(tables + `GRANT SELECT ON t, s, zips TO ` + role)
-	db.Super().Exec(`CREATE SCHEMA pud AUTHORIZATION ` + role + `; CREATE SCHEMA pud_store AUTHORIZATION ` + role)
+	db.Super().Exec(`CREATE SCHEMA pud AUTHORIZATION ` + role + `; CREATE SCHEMA pud_store AUTHORIZATION ` + role +
+		`; CREATE SCHEMA pud_jobs AUTHORIZATION ` + role)
 	cleaner.Exec(`ALTER DEFAULT PRIVILEGES REVOKE EXECUTE ON FUNCTIONS FROM PUBLIC`)
 	up(t, cleaner)
 	cleaner.Exec(`SELECT pud.grant_catalog($1::text::regrole)`, db.Value(`SELECT quote_ident(current_user)`))

@@ -27,6 +27,8 @@ type Options struct {
 	Seed uint64
 	// Progress, if set, is told of each stage as it starts.
 	Progress func(stage string)
+	// Memory, if set, carries solved components from one call of Solve to the next.
+	Memory *Memory
 
 	// approximate forces search and sampling, for tests.
 	approximate bool

@@ -130,7 +130,9 @@ func (s *solver) infer(ctx context.Context) (*solve.Result, error) {
 		return nil, err
 	}
 	s.announce("solving")
-	result, err := solve.Solve(ctx, s.graph, s.rowVars, solve.Options{Seed: s.opts.Seed, Approximate: s.opts.approximate, Effort: s.opts.effort})
+	result, err := solve.Solve(ctx, s.graph, s.rowVars, solve.Options{
+		Seed: s.opts.Seed, Approximate: s.opts.approximate, Effort: s.opts.effort, Memory: s.opts.Memory.forSolver(),
+	})
 	return result, s.explain(err)
 }
 

@@ -34,17 +34,28 @@ type Solution struct {
 	*Problem
 	Posterior *pudengine.Posterior
 	seed      uint64
+	// Sharded, if not nil, sums up a table that was solved shard by shard. It has
+	// no rows in Tables, and Posterior has nothing but its exported fields.
+	Sharded *Counts
 }
 
 // Load reads the tables of a selection from the catalog, and builds their PUD.
 // It tells progress, which may be nil, of each stage.
 func Load(ctx context.Context, r db.Reader, selection *catalog.Catalog, progress func(stage string)) (*Problem, error) {
+	return LoadWith(ctx, r, selection, progress, func(table *source.Table, key []int) error { return table.Load(ctx, r, key) })
+}
+
+// Filler gives a described table its rows, as its Load does.
+type Filler func(table *source.Table, key []int) error
+
+// LoadWith is Load with another way to fill the tables.
+func LoadWith(ctx context.Context, r db.Reader, selection *catalog.Catalog, progress func(stage string), fill Filler) (*Problem, error) {
 	p := &Problem{Catalog: selection}
 	for _, name := range selection.Tables() {
 		if progress != nil {
 			progress("reading " + name.String())
 		}
-		table, err := loadTable(ctx, r, name.OID, selection.Relation(name.OID))
+		table, err := loadTable(ctx, r, name.OID, selection.Relation(name.OID), fill)
 		if err != nil {
 			return nil, err
 		}
@@ -58,7 +69,7 @@ func Load(ctx context.Context, r db.Reader, selection *catalog.Catalog, progress
 }
 
 // loadTable reads a table. Its registration is nil if it is taken as clean.
-func loadTable(ctx context.Context, r db.Reader, oid uint32, registration *catalog.Relation) (*source.Table, error) {
+func loadTable(ctx context.Context, r db.Reader, oid uint32, registration *catalog.Relation, fill Filler) (*source.Table, error) {
 	table, err := source.Describe(ctx, r, oid)
 	if err != nil {
 		return nil, err
@@ -72,7 +83,7 @@ func loadTable(ctx context.Context, r db.Reader, oid uint32, registration *catal
 			key = append(key, table.Index(name))
 		}
 	}
-	return table, table.Load(ctx, r, key)
+	return table, fill(table, key)
 }
 
 func checkShape(t *source.Table) error {

@@ -20,6 +20,9 @@ type Counts struct {
 // Count sums up registered table r. It writes no reasons, which cost more than
 // the rest.
 func (s *Solution) Count(r int) Counts {
+	if s.Sharded != nil {
+		return *s.Sharded
+	}
 	data := s.Tables[r].Data
 	counts := Counts{Rows: data.Len()}
 	tally := func(n *int, probability float64) {

@@ -10,6 +10,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // Settings fixes how values and names are spelled, for one transaction only:
@@ -34,9 +36,26 @@ type Snapshot struct {
 }
 
 // Begin takes a snapshot. The connection serves nothing else until Close.
-func Begin(ctx context.Context, conn *pgx.Conn) (*Snapshot, error) {
+func Begin(ctx context.Context, conn *pgx.Conn) (*Snapshot, error) { return begin(ctx, conn, "") }
+
+// Join is Begin with a snapshot that another connection has exported.
+func Join(ctx context.Context, conn *pgx.Conn, exported string) (*Snapshot, error) {
+	return begin(ctx, conn, "SET TRANSACTION SNAPSHOT "+sqlgen.Literal(exported)+";")
+}
+
+// Export returns a name for Join, which is good until Close.
+func (s *Snapshot) Export(ctx context.Context) (string, error) {
+	// A subtransaction cannot export.
+	results, err := s.conn.Exec(ctx, "RELEASE SAVEPOINT reading; SELECT pg_export_snapshot(); SAVEPOINT reading").ReadAll()
+	if err != nil {
+		return "", fmt.Errorf("export the snapshot: %w", err)
+	}
+	return string(results[1].Rows[0][0]), nil
+}
+
+func begin(ctx context.Context, conn *pgx.Conn, first string) (*Snapshot, error) {
 	s := &Snapshot{conn: conn.PgConn()}
-	err := s.conn.Exec(ctx, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;"+settings).Close()
+	err := s.conn.Exec(ctx, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;"+first+settings).Close()
 	if err == nil {
 		err = conn.QueryRow(ctx, "SELECT clock_timestamp()").Scan(&s.Taken)
 	}

@@ -48,6 +48,9 @@ func (run *Run) Publish(ctx context.Context, conn *pgx.Conn, s *compute.Solution
 	for r := range s.Catalog.Relations {
 		tables = append(tables, newTable(s, worlds, r))
 	}
+	if run.Ledger != nil {
+		run.Ledger.prepare(conn, tables)
+	}
 	var outcome Outcome
 	err = db.Write(ctx, conn, func(tx pgx.Tx) (err error) {
 		if outcome.Superseded, err = run.plan(ctx, tx, tables); err != nil {
@@ -66,8 +69,11 @@ func (run *Run) Publish(ctx context.Context, conn *pgx.Conn, s *compute.Solution
 	if err != nil {
 		return Outcome{}, err
 	}
+	if run.Ledger != nil && !outcome.Superseded {
+		run.Ledger.settle(run, tables)
+	}
 	for _, t := range tables {
-		if !t.fresh && !outcome.Superseded {
+		if !t.fresh && !t.patched && !outcome.Superseded {
 			// The results stand either way, and autovacuum does this in the end.
 			_, _ = conn.Exec(ctx, t.result.VacuumStore())
 		}
@@ -99,7 +105,7 @@ func (run *Run) plan(ctx context.Context, tx pgx.Tx, tables []*table) (supersede
 // write leaves the locks on the views for last, so that they are held briefly.
 func (run *Run) write(ctx context.Context, tx pgx.Tx, s *compute.Solution, tables []*table) error {
 	for _, t := range tables {
-		if err := t.fill(ctx, tx); err != nil {
+		if err := run.store(ctx, tx, t); err != nil {
 			return fmt.Errorf("publish %s: %w", t.table.Label, err)
 		}
 	}

@@ -36,6 +36,10 @@ type Run struct {
 	Warnings []string
 	// Answers has the saved queries that are published with the results.
 	Answers []*Answers
+	// Spool, if not nil, has the rows of a sharded solution.
+	Spool *Spool
+	// Ledger, if not nil, lets the run write only what has changed.
+	Ledger *Ledger
 }
 
 // Start records that a run over these tables has begun.

@@ -36,6 +36,9 @@ type table struct {
 	replaced *int64
 	// fresh says that the store and the views are built anew.
 	fresh bool
+	// patch is set under a Ledger, and patched says that it was enough.
+	patch   *patch
+	patched bool
 }
 
 // Describe returns the shape of a table's results, for the key that it has.
@@ -107,7 +110,7 @@ func (t *table) plan(ctx context.Context, tx pgx.Tx, run *Run) (superseded bool,
 }
 
 // fill stores the result. It takes no lock that a reader would wait for.
-func (t *table) fill(ctx context.Context, tx pgx.Tx) error {
+func (t *table) fill(ctx context.Context, tx pgx.Tx, write func(sqlgen.Part, *copyWriter)) error {
 	before, after := t.result.EmptyStore(), t.result.AnalyzeStore()
 	if t.fresh {
 		before, after = t.result.CreateStore(), t.result.IndexStore()+after
@@ -117,7 +120,7 @@ func (t *table) fill(ctx context.Context, tx pgx.Tx) error {
 	}
 	t.sentence = sentences(tx.Conn())
 	for _, part := range sqlgen.Parts() {
-		if err := copyIn(ctx, tx, t.result.Copy(part, t.fresh), func(w *copyWriter) { t.write(part, w) }); err != nil {
+		if err := copyIn(ctx, tx, t.result.Copy(part, t.fresh), func(w *copyWriter) { write(part, w) }); err != nil {
 			return err
 		}
 	}

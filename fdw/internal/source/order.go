@@ -17,10 +17,12 @@ import (
 // column's values as they then appear. Rows and codes so depend on neither the
 // physical order nor the server's collations.
 func (t *Table) sortRows() {
-	order := t.rowOrder()
-	if order == nil {
-		return
+	if order, moved := t.rowOrder(); moved {
+		t.permute(order)
 	}
+}
+
+func (t *Table) permute(order []sortEntry) {
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for c, column := range t.Data.Columns {
@@ -39,8 +41,8 @@ type sortEntry struct {
 	row    int32
 }
 
-// rowOrder returns the rows in order, or nil if they are in order already.
-func (t *Table) rowOrder() []sortEntry {
+// rowOrder returns the rows in order, and whether that differs from the present one.
+func (t *Table) rowOrder() (order []sortEntry, moved bool) {
 	var columns []*relation.Column
 	for _, c := range t.identity() {
 		columns = append(columns, t.Data.Columns[c])
@@ -61,10 +63,10 @@ func (t *Table) rowOrder() []sortEntry {
 		return 0
 	}
 	if slices.IsSortedFunc(entries, compare) {
-		return nil
+		return entries, false
 	}
 	slices.SortFunc(entries, compare)
-	return entries
+	return entries, true
 }
 
 // compareValues puts NULL first, and shorter texts before longer ones, so that

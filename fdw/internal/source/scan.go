@@ -59,16 +59,15 @@ func (t *Table) scan(ctx context.Context, r db.Reader) error {
 		filling:  &batch{columns: make([]rawColumn, len(t.Columns))},
 		encoding: &batch{columns: make([]rawColumn, len(t.Columns))},
 	}
-	err := t.query(ctx, r, s.add)
+	err := t.Query(ctx, r, sqlgen.ReadParts(t.Name, t.sqlColumns(t.allColumns()), t.parts), s.add)
 	s.flush()
 	s.encoders.Wait()
 	return err
 }
 
-// query selects the rows. A view may call functions that count on a search_path,
+// Query runs a SELECT over the table. A view may call functions that count on a search_path,
 // so it is read under the one that they most likely expect.
-func (t *Table) query(ctx context.Context, r db.Reader, row func([][]byte) error) error {
-	read := sqlgen.ReadTable(t.Name, t.sqlColumns(t.allColumns()))
+func (t *Table) Query(ctx context.Context, r db.Reader, read string, row func([][]byte) error) error {
 	if t.Stored {
 		return r.Query(ctx, read, nil, row)
 	}

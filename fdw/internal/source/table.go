@@ -29,6 +29,8 @@ type Table struct {
 
 	// expectedRows is the planner's estimate, or 0.
 	expectedRows int
+	// parts, if not nil, has the clauses that select the rows to read.
+	parts []string
 }
 
 // Column is one column of a Table.

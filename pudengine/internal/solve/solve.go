@@ -21,6 +21,8 @@ type Options struct {
 	Approximate bool
 	// Effort scales the pools of work that the wide components share. 0 means 1.
 	Effort float64
+	// Memory, if not nil, supplies the components that it has, and is left with those of this graph.
+	Memory *Memory
 }
 
 // Result is the solution of a graph.
@@ -44,8 +46,10 @@ type Result struct {
 	joints map[string][]exact.Outcome
 	// wide has the components that the first, small budget did not solve.
 	wide map[int32]*wideComponent
-	opts Options
-	mu   sync.Mutex
+	// digests has those of the components that were looked for in the memory.
+	digests map[int32]digest
+	opts    Options
+	mu      sync.Mutex
 }
 
 // Solve finds the best world and the marginals of g, and for each of sets the
@@ -66,7 +70,8 @@ func solve(ctx context.Context, g *factor.Graph, sets iter.Seq[[]int32], opts Op
 	}
 	r := &Result{
 		Graph: g, Best: make([]int32, g.Len()), Marginals: make([]float64, len(g.Log)), components: factor.Split(g),
-		probes: map[int32][][]int32{}, joints: map[string][]exact.Outcome{}, wide: map[int32]*wideComponent{}, opts: opts,
+		probes: map[int32][][]int32{}, joints: map[string][]exact.Outcome{}, wide: map[int32]*wideComponent{},
+		digests: map[int32]digest{}, opts: opts,
 	}
 	for v, c := range r.components.Of {
 		if v := int32(v); c < 0 {
@@ -84,6 +89,7 @@ func solve(ctx context.Context, g *factor.Graph, sets iter.Seq[[]int32], opts Op
 	if err := r.solveWide(ctx); err != nil {
 		return nil, err
 	}
+	r.remember()
 	return r, nil
 }
 
@@ -93,6 +99,9 @@ func (r *Result) solveNarrow(i int) error {
 		return nil
 	}
 	g := r.components.Graph(i)
+	if r.recall(i, g) {
+		return nil
+	}
 	if !r.opts.Approximate {
 		if solved, err := r.solveExactly(i, g, narrowBudget(g)); solved {
 			return err

@@ -25,6 +25,8 @@ type wideComponent struct {
 	index int
 	graph *factor.Graph
 	share float64
+	// recalled says that its solution came from the memory.
+	recalled bool
 
 	gap, err float64
 	// stride is 0 if the component was eliminated, and otherwise the sampler's.
@@ -38,6 +40,9 @@ func (r *Result) solveWide(ctx context.Context) error {
 		total += w.graph.Size()
 	}
 	err := parallel(ctx, len(wide), func(i int) error {
+		if wide[i].recalled {
+			return nil
+		}
 		wide[i].share = cmp.Or(r.opts.Effort, 1) * float64(wide[i].graph.Size()) / float64(total)
 		return r.solveOneWide(ctx, wide[i])
 	})

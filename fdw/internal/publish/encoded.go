@@ -1,0 +1,82 @@
+package publish
+
+import (
+	"bytes"
+	"context"
+	"slices"
+	"strconv"
+	"sync"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
+	"github.com/pud-fdw/pud-fdw/sqlgen"
+)
+
+// Encoded is one table's result as the text of a COPY for each of sqlgen.Parts.
+// Every line starts with its row's pud_id.
+type Encoded [][]byte
+
+// Encode writes the result of a solution's first table for the database of conn.
+// Its rows are numbered from offset.
+func Encode(s *compute.Solution, conn *pgx.Conn, offset int) Encoded {
+	t := newTable(s, 0)
+	encoded := t.encode(conn)
+	for p, part := range sqlgen.Parts() {
+		var shifted []byte
+		for line := range bytes.Lines(encoded[p]) {
+			shifted, line = appendShifted(shifted, line, offset)
+			if part == sqlgen.Rows && len(t.table.Key) == 0 {
+				// After pud_changed comes pud_first, which is a row's number too.
+				const changed = len("\tt\t")
+				shifted, line = appendShifted(append(shifted, line[:changed]...), line[changed:], offset)
+			}
+			shifted = append(shifted, line...)
+		}
+		encoded[p] = shifted
+	}
+	return encoded
+}
+
+func appendShifted(out, line []byte, offset int) (longer, rest []byte) {
+	row, rest := cutNumber(line)
+	return strconv.AppendInt(out, int64(row+offset), 10), rest
+}
+
+// cutNumber splits a line before its first tab.
+func cutNumber(line []byte) (number int, rest []byte) {
+	for ; line[0] != '\t'; line = line[1:] {
+		number = number*10 + int(line[0]-'0')
+	}
+	return number, line
+}
+
+func (t *table) encode(conn *pgx.Conn) Encoded {
+	t.sentence = sentences(conn)
+	encoded := make(Encoded, len(sqlgen.Parts()))
+	var parts sync.WaitGroup
+	for p, part := range sqlgen.Parts() {
+		parts.Go(func() {
+			var text bytes.Buffer
+			own, w := t.encoder, &copyWriter{out: &text}
+			own.write(part, w)
+			w.flush()
+			encoded[p] = text.Bytes()
+		})
+	}
+	parts.Wait()
+	return encoded
+}
+
+func (e Encoded) of(part sqlgen.Part) []byte { return e[slices.Index(sqlgen.Parts(), part)] }
+
+// store writes a table's result from wherever the run has it.
+func (run *Run) store(ctx context.Context, tx pgx.Tx, t *table) error {
+	switch {
+	case run.Spool != nil:
+		return t.fill(ctx, tx, run.Spool.write)
+	case t.patch != nil:
+		return run.Ledger.store(ctx, tx, t)
+	}
+	return t.fill(ctx, tx, t.write)
+}

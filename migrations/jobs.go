@@ -1,0 +1,45 @@
+package migrations
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/riverqueue/river/riverdriver/riverpgxv5"
+	"github.com/riverqueue/river/rivermigrate"
+)
+
+const (
+	// jobsVersion is the migration that creates the schema of the job queue.
+	jobsVersion = 50
+	// riverVersion is pinned, because that migration's Down section lists River's objects.
+	riverVersion = 8
+)
+
+// upJobs applies River's own migrations.
+func upJobs(ctx context.Context, config *pgx.ConnConfig) error {
+	poolConfig, err := pgxpool.ParseConfig("")
+	if err != nil {
+		return err
+	}
+	poolConfig.ConnConfig = config
+	pool, err := pgxpool.NewWithConfig(ctx, poolConfig)
+	if err != nil {
+		return err
+	}
+	defer pool.Close()
+	migrator, err := rivermigrate.New(riverpgxv5.New(pool), &rivermigrate.Config{Schema: "pud_jobs", Logger: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		return err
+	}
+	existing, err := migrator.ExistingVersions(ctx)
+	if err == nil && len(existing) < riverVersion {
+		_, err = migrator.Migrate(ctx, rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{TargetVersion: riverVersion})
+	}
+	if err != nil {
+		return fmt.Errorf("create the job queue: %w", err)
+	}
+	return nil
+}
