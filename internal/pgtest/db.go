@@ -53,6 +53,14 @@ func NewOn(tb testing.TB, server *pgserver.Server) *DB {
 	return create(tb, server, nextName("test"), "")
 }
 
+// Open connects to a database that the test has made itself, on a server from [Private].
+func Open(tb testing.TB, server *pgserver.Server, url string) *DB {
+	tb.Helper()
+	db := (&DB{Server: server, tb: tb}).connect(url)
+	db.Name = db.Conn.Config().Database
+	return db
+}
+
 func nextName(prefix string) string { return fmt.Sprintf("%s_%d", prefix, serial.Add(1)) }
 
 func create(tb testing.TB, server *pgserver.Server, name, clauses string) *DB {

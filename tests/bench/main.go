@@ -51,7 +51,8 @@ func (o *options) withLab(ctx context.Context, use func(*bench.Lab) error) (err 
 	if lab.Binary, err = o.executable(ctx, dir); err != nil {
 		return err
 	}
-	if lab.Server, err = pgserver.Start(ctx, pgserver.Options{Progress: os.Stderr}); err != nil {
+	settings := map[string]string{"wal_level": "logical"}
+	if lab.Server, err = pgserver.Start(ctx, pgserver.Options{Progress: os.Stderr, Settings: settings}); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, lab.Server.Stop()) }()

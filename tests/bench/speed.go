@@ -16,14 +16,19 @@ func newSpeedCommand(o *options) *cobra.Command {
 	var (
 		sizes    []int
 		variants []string
+		follow   bool
 	)
 	cmd := &cobra.Command{
 		Use:   "speed",
 		Short: "Time clean on generated orders, beside COPY and a majority vote in SQL",
 		Example: `  go run ./tests/bench speed
-  go run ./tests/bench speed --rows 100000,1000000 --variant plain,big-group,long-text`,
+  go run ./tests/bench speed --rows 100000,1000000 --variant plain,big-group,long-text
+  go run ./tests/bench speed --follow --rows 100000`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if follow {
+				return o.withLab(cmd.Context(), func(lab *bench.Lab) error { return followSpeed(cmd, lab, sizes) })
+			}
 			tables, err := orderTables(variants, sizes)
 			if err != nil {
 				return err
@@ -45,6 +50,7 @@ func newSpeedCommand(o *options) *cobra.Command {
 		},
 	}
 	cmd.Flags().IntSliceVar(&sizes, "rows", []int{1_000_000}, "the sizes of the table")
+	cmd.Flags().BoolVar(&follow, "follow", false, "time instead how soon serve repairs a typo that was just committed")
 	cmd.Flags().StringSliceVar(&variants, "variant", []string{string(example.Plain), string(example.Repeated)},
 		fmt.Sprint("the shapes of the table, of ", example.Variants(), "; repeated is subset repair under one key"))
 	return cmd
