@@ -59,12 +59,16 @@ func (p *Posterior) Draw(ctx context.Context, n int, seed uint64) (*Worlds, erro
 
 // Rows yields, in order, each row of relation r that differs from the observed
 // one in the MLI or in some world. The slices are valid until the next is yielded.
-func (w *Worlds) Rows(r int) iter.Seq[DrawnRow] {
+func (w *Worlds) Rows(r int) iter.Seq[DrawnRow] { return w.RowsWhere(r, nil) }
+
+// RowsWhere is Rows for the rows that are wanted, and spends nothing on the
+// others. A nil function wants all.
+func (w *Worlds) RowsWhere(r int, wanted func(row int) bool) iter.Seq[DrawnRow] {
 	t := w.posterior.tables[r]
 	return func(yield func(DrawnRow) bool) {
 		d := rowDrawer{rowShape: rowShape{table: t}, Worlds: w, index: make([]int32, w.N)}
 		for row := range t.Len() {
-			if !d.load(row) {
+			if wanted != nil && !wanted(row) || !d.load(row) {
 				continue
 			}
 			if d.draw(); len(d.versions) == 1 && d.observed(d.versions[0]) {

@@ -103,6 +103,10 @@ func TestFollowerSolvesAndWritesOnlyWhatChanged(t *testing.T) {
 	store := "pud_store.rows_" + db.Value(`SELECT id FROM pud.publications`)
 	db.Want(`SELECT array_agg(observed_1 ORDER BY observed_1) FROM `+store+
 		` WHERE xmin = (SELECT xmin FROM `+store+` WHERE observed_1 = 100)`, "{100,101,102,103,104}")
+	// The kept worlds and the new ones make one sample, in which the key holds.
+	db.Want(`SELECT count(*) FROM pud.confidence('SELECT k FROM claims GROUP BY k HAVING count(*) > 1')`, "0")
+	db.WantNear(`SELECT confidence FROM pud.confidence('SELECT count(*) FROM claims WHERE id IN (101, 102, 103, 104, 105)') WHERE answer = '{"count": 0}'`,
+		(1001.0/1411)*(431.0/536), 0.06)
 }
 
 func TestFollowerLearnsAgainWhenEnoughHasChanged(t *testing.T) {

@@ -26,12 +26,15 @@ func TestShardedResultEqualsTheWholeTablesUnderGivenWeights(t *testing.T) {
 			var whole, sharded, dry struct{ Runs []fdw.Run }
 			db.pudJSON(&whole, "clean")
 			want := db.results("places")
-			db.Exec(`SELECT pud.register('places', shard_by => '{region,zip}')`)
+			db.Exec(`SELECT pud.register('places', shard_by => '{region,zip}'), pud.add_query('first', 'SELECT id FROM places WHERE id = 1')`)
 			db.pudJSON(&dry, "clean", "--dry-run")
 			db.pudJSON(&sharded, "clean")
 			if got := db.results("places"); got != want {
 				t.Errorf("the sharded result differs:\n%s", firstDifference(got, want))
 			}
+			db.WantNear(`SELECT sum(confidence * (answer ->> 'count')::float8) FROM pud.confidence('SELECT count(*) FROM places WHERE id % 100 = 0')`,
+				db.Float(`SELECT sum(pud_probability) FROM clean.places_probabilities WHERE id % 100 = 0`), 0.5)
+			db.WantNear(`SELECT pud_confidence FROM clean.first`, db.Float(`SELECT pud_probability FROM clean.places_probabilities WHERE id = 1`), 1e-9)
 			a, b := whole.Runs[0], sharded.Runs[0]
 			if a.Tables[0] != b.Tables[0] || a.Violations[0] != b.Violations[0] || a.Tables[0].RowsDropped == 0 || dry.Runs[0].Violations[0] != a.Violations[0] {
 				t.Errorf("the summaries differ:\n%+v\n%+v\n%+v", a, b, dry)

@@ -91,7 +91,7 @@ func (f *Follower) look(ctx context.Context) (spent time.Duration, err error) {
 	}
 	reshaped := now.Stamp != f.survey.Stamp
 	if reshaped {
-		f.survey, f.memory = now, Memory{follower: f, Ledger: f.memory.Ledger}
+		f.survey, f.memory = now, Memory{follower: f}
 		f.Stream.subscribe(ctx, f.inbox, now.Inputs, streamPatience)
 	}
 	epoch, trouble := f.Stream.state()

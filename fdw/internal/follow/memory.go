@@ -58,7 +58,7 @@ func (m *Memory) Observe(ctx context.Context, r db.Reader) error {
 		return err
 	}
 	if now.Stamp != f.survey.Stamp {
-		m.tables, m.lessons, f.nextLook = nil, nil, time.Time{}
+		m.tables, m.lessons, m.Ledger, f.nextLook = nil, nil, publish.Ledger{}, time.Time{}
 	}
 	// What is in memory and what is fetched make one snapshot only if the stream
 	// has told of every transaction that this one sees.

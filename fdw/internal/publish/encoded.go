@@ -19,9 +19,13 @@ type Encoded [][]byte
 
 // Encode writes the result of a solution's first table for the database of conn.
 // Its rows are numbered from offset.
-func Encode(s *compute.Solution, conn *pgx.Conn, offset int) Encoded {
-	t := newTable(s, 0)
-	encoded := t.encode(conn)
+func Encode(ctx context.Context, s *compute.Solution, conn *pgx.Conn, offset int) (Encoded, error) {
+	tables, err := newTables(ctx, s, uint64(offset))
+	if err != nil {
+		return nil, err
+	}
+	t := tables[0]
+	encoded := t.encode(conn, true)
 	for p, part := range sqlgen.Parts() {
 		var shifted []byte
 		for line := range bytes.Lines(encoded[p]) {
@@ -35,7 +39,7 @@ func Encode(s *compute.Solution, conn *pgx.Conn, offset int) Encoded {
 		}
 		encoded[p] = shifted
 	}
-	return encoded
+	return encoded, nil
 }
 
 func appendShifted(out, line []byte, offset int) (longer, rest []byte) {
@@ -51,21 +55,26 @@ func cutNumber(line []byte) (number int, rest []byte) {
 	return number, line
 }
 
-func (t *table) encode(conn *pgx.Conn) Encoded {
+func (t *table) encode(conn *pgx.Conn, withWorlds bool) Encoded {
 	t.sentence = sentences(conn)
 	encoded := make(Encoded, len(sqlgen.Parts()))
 	var parts sync.WaitGroup
 	for p, part := range sqlgen.Parts() {
-		parts.Go(func() {
-			var text bytes.Buffer
-			own, w := t.encoder, &copyWriter{out: &text}
-			own.write(part, w)
-			w.flush()
-			encoded[p] = text.Bytes()
-		})
+		if part != sqlgen.Worlds || withWorlds {
+			parts.Go(func() { encoded[p] = t.encodePart(part) })
+		}
 	}
 	parts.Wait()
 	return encoded
+}
+
+// encodePart works on a copy of the encoder, so that parts can be encoded at once.
+func (t *table) encodePart(part sqlgen.Part) []byte {
+	var text bytes.Buffer
+	own, w := t.encoder, &copyWriter{out: &text}
+	own.write(part, w)
+	w.flush()
+	return text.Bytes()
 }
 
 func (e Encoded) of(part sqlgen.Part) []byte { return e[slices.Index(sqlgen.Parts(), part)] }
@@ -75,8 +84,10 @@ func (run *Run) store(ctx context.Context, tx pgx.Tx, t *table) error {
 	switch {
 	case run.Spool != nil:
 		return t.fill(ctx, tx, run.Spool.write)
+	case t.patched:
+		return t.applyPatch(ctx, tx)
 	case t.patch != nil:
-		return run.Ledger.store(ctx, tx, t)
+		return t.fill(ctx, tx, t.writeEncoded)
 	}
 	return t.fill(ctx, tx, t.write)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
@@ -16,6 +17,9 @@ var ledgerSeed = maphash.MakeSeed()
 // Ledger remembers what a series of runs has stored, so that the next one
 // writes only the rows whose results differ. The zero value is empty. It counts
 // only while no other run has published.
+//
+// The sampled worlds of a row are kept with its other results. They stay a fair
+// sample because dependent rows are replaced together, from a new seed.
 type Ledger struct {
 	run    int64
 	tables map[uint32]*account
@@ -34,108 +38,167 @@ type stored struct {
 
 // patch turns the last run's store into this one's.
 type patch struct {
+	// encoded lacks the worlds.
 	encoded Encoded
-	// digests has that of each row's lines, less its number; 0 for a row with none.
+	// keys is empty for a row that is not stored. A digest covers a row's
+	// results, and those of all the rows that it depends on.
+	keys    []string
 	digests []uint64
+
+	// account is how the store will be. Under a patch, ids has a new id for each
+	// row that is to be written, and stale the ids that are to go.
 	account *account
+	ids     map[int]int
+	stale   []int32
 }
 
-// prepare encodes the tables that a patch can serve: those with a key.
-func (l *Ledger) prepare(conn *pgx.Conn, tables []*table) {
-	const oddMultiplier = 0x9e3779b97f4a7c15
+// salt keeps the worlds of a run independent of those that it may keep.
+func (l *Ledger) salt() uint64 {
+	if l == nil {
+		return 0
+	}
+	return uint64(l.run)
+}
+
+// prepare encodes the results. A patch needs all the tables to have keys.
+func (l *Ledger) prepare(conn *pgx.Conn, posterior *pudengine.Posterior, tables []*table) {
 	for _, t := range tables {
 		if len(t.table.Key) == 0 {
-			continue
+			return
 		}
-		p := &patch{encoded: t.encode(conn), digests: make([]uint64, t.table.Data.Len())}
-		for _, text := range p.encoded {
-			for line := range bytes.Lines(text) {
-				row, rest := cutNumber(line)
-				p.digests[row] = (p.digests[row]*oddMultiplier + maphash.Bytes(ledgerSeed, rest)) | 1
+	}
+	ties, count := posterior.Ties()
+	shared := make([]uint64, count)
+	for _, t := range tables {
+		t.patch = newPatch(t, t.encode(conn, false))
+		for row, set := range ties[t.r] {
+			if set != pudengine.Certain {
+				shared[set] += t.patch.digests[row]
 			}
 		}
-		t.patch = p
 	}
+	for _, t := range tables {
+		for row, set := range ties[t.r] {
+			if set != pudengine.Certain {
+				t.patch.digests[row] = shared[set]
+			}
+		}
+	}
+}
+
+func newPatch(t *table, encoded Encoded) *patch {
+	rows := t.table.Data.Len()
+	p := &patch{encoded: encoded, keys: make([]string, rows), digests: make([]uint64, rows)}
+	for _, text := range encoded {
+		for line := range bytes.Lines(text) {
+			row, rest := cutNumber(line)
+			if p.keys[row] == "" {
+				p.keys[row] = t.table.KeyText(row)
+			}
+			// The first line has the key, so equal results of two rows differ.
+			p.digests[row] = maphash.Comparable(ledgerSeed, [2]uint64{p.digests[row], maphash.Bytes(ledgerSeed, rest)})
+		}
+	}
+	return p
+}
+
+// plan decides, under the lock on the tables, whether they can all be patched.
+func (l *Ledger) plan(ctx context.Context, tx pgx.Tx, tables []*table) error {
+	stale, all := 0, 0
+	for _, t := range tables {
+		last := l.tables[t.table.OID]
+		if last == nil || t.patch == nil || t.fresh || last.nextID > math.MaxInt32-len(t.patch.keys) {
+			return nil
+		}
+		var published int64
+		err := tx.QueryRow(ctx, "SELECT run_id FROM pud.publications WHERE relation = $1::oid", t.table.OID).Scan(&published)
+		if err != nil || published != l.run {
+			return err
+		}
+		t.patch.compare(last)
+		stale, all = stale+len(t.patch.stale), all+len(last.rows)
+	}
+	for _, t := range tables {
+		t.patched = 2*stale <= all // Past half of the rows, it is quicker to replace them all.
+	}
+	return nil
 }
 
 // settle notes what a committed run has stored.
 func (l *Ledger) settle(run *Run, tables []*table) {
 	l.run, l.tables = run.ID, map[uint32]*account{}
 	for _, t := range tables {
-		if t.patch != nil {
-			l.tables[t.table.OID] = t.patch.account
-		}
-	}
-}
-
-// store writes a table's result as a patch if it can, and otherwise whole.
-func (l *Ledger) store(ctx context.Context, tx pgx.Tx, t *table) error {
-	var published int64
-	err := tx.QueryRow(ctx, "SELECT coalesce(max(run_id), 0) FROM pud.publications WHERE relation = $1::oid", t.table.OID).Scan(&published)
-	if err != nil {
-		return err
-	}
-	p, last := t.patch, l.tables[t.table.OID]
-	if last != nil && !t.fresh && published == l.run && last.nextID < math.MaxInt32-len(p.digests) {
-		// Past half of the rows, it is quicker to replace them all.
-		if ids, stale := p.compare(t, last); 2*len(stale) <= len(last.rows) {
-			t.patched = true
-			return p.apply(ctx, tx, t.result, ids, stale)
-		}
-	}
-	p.account = &account{rows: map[string]stored{}, nextID: len(p.digests)}
-	for row, digest := range p.digests {
-		if digest != 0 {
-			p.account.rows[t.table.KeyText(row)] = stored{row, digest}
-		}
-	}
-	return t.fill(ctx, tx, func(part sqlgen.Part, w *copyWriter) { _, w.err = w.out.Write(p.encoded.of(part)) })
-}
-
-// compare returns a new id for each row that has to be written, and the ids that have to go.
-func (p *patch) compare(t *table, last *account) (ids map[int]int, stale []int32) {
-	ids, p.account = map[int]int{}, &account{rows: make(map[string]stored, len(last.rows)), nextID: last.nextID}
-	for row, digest := range p.digests {
-		if digest == 0 {
+		if t.patch == nil {
 			continue
 		}
-		key := t.table.KeyText(row)
-		s := last.rows[key]
-		if s.digest != digest {
-			s, ids[row] = stored{p.account.nextID, digest}, p.account.nextID
+		if !t.patched {
+			t.patch.account = &account{rows: map[string]stored{}, nextID: len(t.patch.keys)}
+			for row, key := range t.patch.keys {
+				if key != "" {
+					t.patch.account.rows[key] = stored{row, t.patch.digests[row]}
+				}
+			}
+		}
+		l.tables[t.table.OID] = t.patch.account
+	}
+}
+
+func (p *patch) compare(last *account) {
+	p.ids, p.account = map[int]int{}, &account{rows: make(map[string]stored, len(last.rows)), nextID: last.nextID}
+	for row, key := range p.keys {
+		if key == "" {
+			continue
+		}
+		s, known := last.rows[key]
+		if !known || s.digest != p.digests[row] {
+			s, p.ids[row] = stored{p.account.nextID, p.digests[row]}, p.account.nextID
 			p.account.nextID++
 		}
 		p.account.rows[key] = s
 	}
 	for key, s := range last.rows {
 		if p.account.rows[key] != s {
-			stale = append(stale, int32(s.id))
+			p.stale = append(p.stale, int32(s.id))
 		}
 	}
-	return ids, stale
 }
 
-func (p *patch) apply(ctx context.Context, tx pgx.Tx, result sqlgen.Result, ids map[int]int, stale []int32) error {
+// writeEncoded writes a whole part, and encodes only what the ledger has not.
+func (t *table) writeEncoded(part sqlgen.Part, w *copyWriter) {
+	if part == sqlgen.Worlds {
+		t.write(part, w)
+	} else if text := t.patch.encoded.of(part); len(text) > 0 {
+		_, w.err = w.out.Write(text)
+	}
+}
+
+func (t *table) applyPatch(ctx context.Context, tx pgx.Tx) error {
+	p := t.patch
+	t.drawn = func(row int) bool { _, changed := p.ids[row]; return changed }
 	for _, part := range sqlgen.Parts() {
-		if len(stale) > 0 {
-			if _, err := tx.Exec(ctx, result.Forget(part), stale); err != nil {
-				return err
-			}
+		if _, err := tx.Exec(ctx, t.result.Forget(part), p.stale); err != nil {
+			return err
 		}
-		err := copyIn(ctx, tx, result.Copy(part, false), func(w *copyWriter) {
-			for line := range bytes.Lines(p.encoded.of(part)) {
-				row, rest := cutNumber(line)
-				if id, changed := ids[row]; changed {
-					w.int(id)
-					if w.buffer = append(w.buffer, rest[1:]...); !w.endRow() {
-						return
-					}
-				}
-			}
-		})
-		if err != nil {
+		text := p.encoded.of(part)
+		if part == sqlgen.Worlds {
+			text = t.encodePart(part)
+		}
+		if err := copyIn(ctx, tx, t.result.Copy(part, false), func(w *copyWriter) { p.renumber(text, w) }); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// renumber writes the lines of the changed rows, under their new ids.
+func (p *patch) renumber(text []byte, w *copyWriter) {
+	for line := range bytes.Lines(text) {
+		row, rest := cutNumber(line)
+		if id, changed := p.ids[row]; changed {
+			w.int(id)
+			if w.buffer = append(w.buffer, rest[1:]...); !w.endRow() {
+				return
+			}
+		}
+	}
 }

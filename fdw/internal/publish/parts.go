@@ -18,6 +18,8 @@ type encoder struct {
 	result    sqlgen.Result
 	posterior *pudengine.Posterior
 	worlds    *pudengine.Worlds
+	// drawn, if not nil, picks the rows whose worlds are written.
+	drawn func(row int) bool
 	// r is the table's position in the PUD.
 	r int
 	// sentence makes a reason fit for the database.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
@@ -40,16 +41,12 @@ type Outcome struct {
 // Publish makes a solution the result of its tables and marks the run as
 // succeeded, all in one transaction. One run at a time publishes a table.
 func (run *Run) Publish(ctx context.Context, conn *pgx.Conn, s *compute.Solution) (Outcome, error) {
-	worlds, err := s.Draw(ctx, sqlgen.PublishedWorlds)
+	tables, err := newTables(ctx, s, run.Ledger.salt())
 	if err != nil {
-		return Outcome{}, fmt.Errorf("draw worlds: %w", err)
-	}
-	var tables []*table
-	for r := range s.Catalog.Relations {
-		tables = append(tables, newTable(s, worlds, r))
+		return Outcome{}, err
 	}
 	if run.Ledger != nil {
-		run.Ledger.prepare(conn, tables)
+		run.Ledger.prepare(conn, s.Posterior, tables)
 	}
 	var outcome Outcome
 	err = db.Write(ctx, conn, func(tx pgx.Tx) (err error) {
@@ -84,6 +81,20 @@ func (run *Run) Publish(ctx context.Context, conn *pgx.Conn, s *compute.Solution
 	return outcome, nil
 }
 
+// newTables draws the worlds too, unless the shards of the solution have theirs.
+func newTables(ctx context.Context, s *compute.Solution, salt uint64) (tables []*table, err error) {
+	var worlds *pudengine.Worlds
+	if s.Sharded == nil {
+		if worlds, err = s.DrawApart(ctx, sqlgen.PublishedWorlds, salt); err != nil {
+			return nil, fmt.Errorf("draw worlds: %w", err)
+		}
+	}
+	for r := range s.Catalog.Relations {
+		tables = append(tables, newTable(s, worlds, r))
+	}
+	return tables, nil
+}
+
 // plan locks the tables against other runs, in an order that all runs share.
 func (run *Run) plan(ctx context.Context, tx pgx.Tx, tables []*table) (superseded bool, err error) {
 	var oids []uint32
@@ -99,7 +110,10 @@ func (run *Run) plan(ctx context.Context, tx pgx.Tx, tables []*table) (supersede
 			return superseded, err
 		}
 	}
-	return false, nil
+	if run.Ledger != nil {
+		err = run.Ledger.plan(ctx, tx, tables)
+	}
+	return false, err
 }
 
 // write leaves the locks on the views for last, so that they are held briefly.

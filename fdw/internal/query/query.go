@@ -65,8 +65,12 @@ func Ask(ctx context.Context, r db.Reader, all *catalog.Catalog, request Request
 // queries can share them.
 type Solutions struct{ known []*compute.Solution }
 
-// Add makes a solution available.
-func (s *Solutions) Add(solution *compute.Solution) { s.known = append(s.known, solution) }
+// Add makes a solution available, unless it only sums up some shards.
+func (s *Solutions) Add(solution *compute.Solution) {
+	if solution.Sharded == nil {
+		s.known = append(s.known, solution)
+	}
+}
 
 // find returns the solution that holds a registered table. For consistent
 // answers, it needs no posterior.

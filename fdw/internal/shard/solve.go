@@ -101,11 +101,12 @@ func (p *plan) solve(ctx context.Context, conn *pgx.Conn, r db.Reader, selection
 	if err != nil {
 		return nil, err
 	}
+	encoded, err := publish.Encode(ctx, s, conn, shard.Offset)
 	full := s.Posterior
-	return &result{Encoded: publish.Encode(s, conn, shard.Offset), Counts: s.Count(0), Posterior: pudengine.Posterior{
+	return &result{Encoded: encoded, Counts: s.Count(0), Posterior: pudengine.Posterior{
 		MLIExact: full.MLIExact, MLIGap: full.MLIGap, ProbabilitiesExact: full.ProbabilitiesExact, ProbabilityError: full.ProbabilityError,
 		Parameters: full.Parameters, Warnings: full.Warnings, Violations: full.Violations,
-	}}, nil
+	}}, err
 }
 
 // sumUp reports the parameters as the largest shard has them.

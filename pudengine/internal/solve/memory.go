@@ -123,3 +123,14 @@ func digestOf(g *factor.Graph, probes [][]int32, seed uint64) digest {
 	}
 	return sha256.Sum256(b)
 }
+
+// Leaders returns for each variable the first of its component, or itself if it is in none.
+func (r *Result) Leaders() []int32 {
+	leaders := make([]int32, r.Len())
+	for v, c := range r.components.Of {
+		if leaders[v] = int32(v); c >= 0 {
+			leaders[v] = r.components.Vars(int(c))[0]
+		}
+	}
+	return leaders
+}
