@@ -13,6 +13,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/internal/pgserver"
 	"github.com/pud-fdw/pud-fdw/tests/internal/bench"
+	"github.com/pud-fdw/pud-fdw/tests/internal/extension"
 	"github.com/pud-fdw/pud-fdw/tests/internal/program"
 )
 
@@ -21,6 +22,8 @@ type options struct {
 	binary    string
 	cleanArgs []string
 	keep      bool
+	// withExtension gives the server the foreign data wrapper.
+	withExtension bool
 }
 
 func main() {
@@ -32,7 +35,7 @@ func main() {
 	root.PersistentFlags().StringVar(&o.binary, "binary", "", "measure this executable, instead of building one")
 	root.PersistentFlags().StringArrayVar(&o.cleanArgs, "clean-arg", nil, "one more argument for pud-fdw clean")
 	root.PersistentFlags().BoolVar(&o.keep, "keep", false, "print the database's URL, and wait for Enter before dropping it")
-	root.AddCommand(newSuiteCommand(&o), newSpeedCommand(&o), newQueryCommand(&o))
+	root.AddCommand(newSuiteCommand(&o), newSpeedCommand(&o), newQueryCommand(&o), newWrapperCommand(&o))
 	err := root.ExecuteContext(ctx)
 	stop()
 	if err != nil {
@@ -51,8 +54,7 @@ func (o *options) withLab(ctx context.Context, use func(*bench.Lab) error) (err 
 	if lab.Binary, err = o.executable(ctx, dir); err != nil {
 		return err
 	}
-	settings := map[string]string{"wal_level": "logical"}
-	if lab.Server, err = pgserver.Start(ctx, pgserver.Options{Progress: os.Stderr, Settings: settings}); err != nil {
+	if lab.Server, err = o.server(ctx, dir); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, lab.Server.Stop()) }()
@@ -60,6 +62,17 @@ func (o *options) withLab(ctx context.Context, use func(*bench.Lab) error) (err 
 		lab.Inspect = func(url string) { awaitEnter(ctx, url) }
 	}
 	return use(lab)
+}
+
+func (o *options) server(ctx context.Context, dir string) (*pgserver.Server, error) {
+	if !o.withExtension {
+		return pgserver.Start(ctx, pgserver.Options{Progress: os.Stderr, Settings: map[string]string{"wal_level": "logical"}})
+	}
+	// The server may run under another account, and starts the binary itself.
+	if err := os.Chmod(dir, 0o755); err != nil {
+		return nil, err
+	}
+	return extension.Start(ctx, dir)
 }
 
 func (o *options) executable(ctx context.Context, dir string) (program.Binary, error) {
