@@ -158,11 +158,19 @@ func (f *autoFit) appendJoints(choices []choice.Choice, decided [][]bool) []choi
 	return choices
 }
 
+// confirmation is what it adds to the log-odds of a reading that a group of other
+// rows has the same value: they would seldom do so by chance.
+const confirmation = 5.0
+
 // appendRead adds one choice for all the undecided cells that show one value:
 // they are all read alike.
 func (f *autoFit) appendRead(choices []choice.Choice, column int, decided []bool) []choice.Choice {
 	observed, read := f.table.Columns[column].Cells, f.cells(column)
-	shared := map[relation.Value]int{}
+	type kind struct {
+		observed  relation.Value
+		confirmed bool
+	}
+	shared := map[kind]int{}
 	for i, y := range observed {
 		row := int32(i)
 		if decided[row] {
@@ -175,7 +183,8 @@ func (f *autoFit) appendRead(choices []choice.Choice, column int, decided []bool
 			}
 			continue
 		}
-		if at, ok := shared[y]; ok {
+		key := kind{y, len(r.Options) > 1 && f.core.Confirms(row, column)}
+		if at, ok := shared[key]; ok {
 			choices[at].Rows = append(choices[at].Rows, row)
 			continue
 		}
@@ -186,7 +195,10 @@ func (f *autoFit) appendRead(choices []choice.Choice, column int, decided []bool
 		for _, o := range r.Options {
 			c.Values, c.LogWeights = append(c.Values, f.spelled(row, column, o.Value)), append(c.LogWeights, math.Log(o.Probability))
 		}
-		shared[y], choices = len(choices), append(choices, c)
+		if key.confirmed {
+			c.LogWeights[0] += confirmation
+		}
+		shared[key], choices = len(choices), append(choices, c)
 	}
 	return choices
 }

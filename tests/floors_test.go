@@ -20,19 +20,33 @@ type floor struct {
 	calibrationError, changesPer10000 float64 // At most.
 }
 
-var floors = []floor{
-	{set: "hospital", f1: 0.95},
+var floors = append([]floor{
+	{set: "hospital", f1: 0.95, calibrationError: 0.05},
 	{set: "hospital", given: bench.Case{NoRules: true}, f1: 0.92, calibrationError: 0.05},
+	{set: "facilities", f1: 0.94, calibrationError: 0.05},
 	{set: "rents", f1: 0.75, calibrationError: 0.05},
+	{set: "tax", f1: 0.78, calibrationError: 0.05},
+	{set: "flights", f1: 0.69},
+	{set: "flights", given: bench.Case{SQL: []string{"airline.sql"}}, f1: 0.88},
 	{set: "beers", given: bench.Case{SQL: []string{"types.sql"}}, f1: 0.97, calibrationError: 0.05},
 	{set: "beers", given: bench.Case{Labels: 20}, f1: 0.92, calibrationError: 0.05},
 
-	{set: "facilities", given: bench.Case{Undamaged: true}, changesPer10000: 5},
-	{set: "flights", given: bench.Case{Undamaged: true}, changesPer10000: 5},
-	{set: "flights", given: bench.Case{Undamaged: true, NoRules: true}, changesPer10000: 5},
+	{set: "hospital", given: bench.Case{Damage: 0.01}, f1: 0.9, calibrationError: 0.05},
+	{set: "facilities", given: bench.Case{Damage: 0.15}, f1: 0.95, calibrationError: 0.05},
+	{set: "beers", given: bench.Case{Damage: 0.05}, f1: 0.7, calibrationError: 0.05},
 
 	{set: "facilities", given: bench.Case{Duplicates: 500}, originalsKept: 0.85, calibrationError: 0.05},
 	{set: "rents", given: bench.Case{Duplicates: 500}, originalsKept: 0.85, calibrationError: 0.05},
+}, harmless("beers", "facilities", "flights", "hospital", "rents", "tax")...)
+
+// harmless bounds the changes to each clean table, with its rules and with none.
+func harmless(sets ...string) (floors []floor) {
+	for _, set := range sets {
+		for _, noRules := range []bool{false, true} {
+			floors = append(floors, floor{set: set, given: bench.Case{Undamaged: true, NoRules: noRules}, changesPer10000: 5})
+		}
+	}
+	return floors
 }
 
 func TestFloors(t *testing.T) {

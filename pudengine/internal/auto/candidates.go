@@ -36,7 +36,7 @@ func (s *search) candidates(c *column, lookBack bool, to []relation.Value) []rel
 	if opened {
 		to = append(to, s.opened[c.index]...)
 	}
-	if lookBack {
+	if _, ok := c.publishable(s.row, unknown, opened); ok && lookBack {
 		to = append(to, unknown)
 	}
 	slices.Sort(to)

@@ -25,15 +25,20 @@ func (m *Model) Choices(ctx context.Context, open []choice.Opening) ([]choice.Ch
 	var choices []choice.Choice
 	ties := map[tie][]int{}
 	for i := range found {
-		f := m.resolve(&found[i], opened[found[i].row], &pool)
+		extra := opened[found[i].row]
+		f := m.resolve(&found[i], extra, true, &pool)
+		key, tied := m.tieOf(f)
+		if tied = tied && extra == nil; tied && !key.rule.hard && !slices.Contains(found[i].version(found[i].best()), unknown) {
+			// "None of these" would stand for a different value in each row.
+			f = m.resolve(&found[i], nil, false, &pool)
+		}
 		if len(f.columns) == 0 {
 			continue
 		}
-		key, tied := m.tieOf(f)
-		if tied && opened[f.row] == nil && join(choices, ties[key], f, key.rule.hard) {
+		if tied && join(choices, ties[key], f, key.rule.hard) {
 			continue
 		}
-		if tied && opened[f.row] == nil && len(ties[key]) < leaderLimit {
+		if tied && len(ties[key]) < leaderLimit {
 			ties[key] = append(ties[key], len(choices))
 		}
 		choices = append(choices, choice.Choice{
@@ -51,11 +56,11 @@ func (m *Model) Choices(ctx context.Context, open []choice.Opening) ([]choice.Ch
 
 // resolve turns a finding into versions that can be published, in the pool's
 // draft. It has no columns if the row simply stays.
-func (m *Model) resolve(f *finding, opened [][]relation.Value, pool *arena) *finding {
+func (m *Model) resolve(f *finding, opened [][]relation.Value, withUnknown bool, pool *arena) *finding {
 	d := &pool.draft
 	d.row, d.columns, d.values, d.probs = f.row, append(d.columns[:0], f.columns...), d.values[:0], d.probs[:0]
 	for i, p := range f.probs {
-		at, possible := len(d.probs), true
+		at, possible := len(d.probs), withUnknown || !slices.Contains(f.version(i), unknown)
 		for k, v := range f.version(i) {
 			c := m.byIndex[f.columns[k]]
 			v, ok := c.publishable(f.row, v, opened != nil && opened[c.index] != nil)
@@ -89,10 +94,15 @@ func (c *column) publishable(row int32, v relation.Value, opened bool) (relation
 	switch {
 	case v != unknown:
 		return v, c.allowed[v] > 0
-	case c.allowed[y] > 0 && !(opened && nullable):
+	case c.allowed[y] > 0 && !(opened && nullable) && !c.contested(row):
 		return y, true
 	}
 	return relation.Null, nullable
+}
+
+// contested reports whether a hard rule keeps a cell's group from staying as it is.
+func (c *column) contested(row int32) bool {
+	return slices.ContainsFunc(c.ruledBy, func(r *rule) bool { return r.hard && r.member[row] >= 0 && len(r.of(r.member[row])) > 1 })
 }
 
 func (f *finding) dropNegligible() {
@@ -133,7 +143,7 @@ type tie struct {
 }
 
 func (m *Model) tieOf(f *finding) (tie, bool) {
-	if len(f.probs) < 2 {
+	if len(f.probs) < 2 || len(f.columns) == 0 {
 		return tie{}, false
 	}
 	for _, r := range m.byIndex[f.columns[0]].ruledBy {

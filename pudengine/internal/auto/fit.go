@@ -18,6 +18,8 @@ const (
 type phase struct {
 	// first is set while determinants are as observed.
 	first bool
+	// strict takes small dissent for noise, until the rates of noise are known.
+	strict bool
 	// learning lets the round change the parameters of K.
 	learning bool
 	// regroup and origins have the groups, and the values' origins, found anew.
@@ -69,18 +71,19 @@ func (m *Model) learn(ctx context.Context) error {
 	}
 	m.Params.Rewrites = m.findRewrites()
 	m.wake(m.usualRates())
-	p := phase{first: true, learning: true, origins: true}
+	p := phase{first: true, strict: true, learning: true, origins: true}
 	for round, done := 1, false; ; round++ {
 		regroup, err := m.round(ctx, p)
 		if err != nil || done {
 			return err
 		}
 		moved := m.learnNoise()
+		m.trace(round)
 		if round <= wakingRounds {
 			m.wake(m.usualRates())
 		}
 		done = round+1 >= mostRounds || round+1 >= leastRounds && moved < settled
-		p = phase{learning: true, regroup: regroup, origins: round <= wakingRounds}
+		p = phase{strict: round < wakingRounds, learning: true, regroup: regroup, origins: round <= wakingRounds}
 	}
 }
 
@@ -131,7 +134,7 @@ func (m *Model) apply(ctx context.Context, adjust bool) error {
 		}
 		c.tune()
 	}
-	regroup, err := m.round(ctx, phase{first: true, regroup: true, origins: true})
+	regroup, err := m.round(ctx, phase{first: true, strict: true, regroup: true, origins: true})
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,10 @@
 package auto
 
-import "github.com/pud-fdw/pud-fdw/pudengine/relation"
+import (
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
 
 // The kinds of noise. Those from typo on distort the true value; the others
 // lose it.
@@ -27,7 +31,8 @@ type shown struct {
 func (c *column) shows(row int32) shown {
 	y := shown{c.seen[row], 1}
 	for _, r := range c.ruledBy {
-		if g := r.member[row]; g >= 0 {
+		moved := slices.ContainsFunc(r.parents, func(p *column) bool { return p.now[row] != p.seen[row] })
+		if g := r.member[row]; g >= 0 && !moved {
 			y.copies = max(y.copies, r.all[r.locate(g, y.value)].n)
 		}
 	}

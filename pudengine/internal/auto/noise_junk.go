@@ -5,7 +5,7 @@ import "github.com/pud-fdw/pud-fdw/pudengine/relation"
 // junkKind is a value exchanged for text that is new to its column.
 func junkKind() kind {
 	return kind{
-		name: "junk", needsRule: true, witnesses: 2,
+		name: "junk", needsRule: true, witnesses: 4,
 		loss: (*column).junking,
 		// Junk that recurs is a default, which replacement learns.
 		observe: func(c *column, t *tally, _ relation.Value, y shown, weight float64) {

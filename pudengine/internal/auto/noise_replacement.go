@@ -66,7 +66,9 @@ func (c *column) learnDefaults(t *tally) {
 	total := t.cases[replacement]
 	for y, n := range t.replacedBy {
 		chance := total * c.borrowing(shown{y, 1})
-		if n > defaultExcess*chance+defaultEvidence {
+		// A recurring typo says something of the true value, which a default does not.
+		typo := len(c.origins[y]) > 0 && c.count[c.origins[y][0].value] >= dominance*c.count[y] && c.genuine[y] < 0.5
+		if n > defaultExcess*chance+defaultEvidence && !typo {
 			c.noise.Defaults[c.Text(y)] = (n - chance - 1) / (total + defaultEvidence)
 		}
 	}

@@ -12,6 +12,9 @@ const (
 	// startRate is where EM starts each kind of noise: the paper's low-noise
 	// condition, under which the likelihood has one peak.
 	startRate = 2e-3
+	// parentCredit is how much less a determinant is suspected at first than its
+	// dependents: a rule is declared to repair the dependents.
+	parentCredit = 5
 	// sceptic is the rate at which a repair must still be the better explanation
 	// to count as a clear case of its kind of noise.
 	sceptic = 1e-4
@@ -106,7 +109,11 @@ func (m *Model) wake(rates [kindCount]float64) {
 	for _, c := range m.columns {
 		for k, kind := range kinds {
 			if m.possible(c, k) && !c.established(k) {
-				c.noise.Rates[kind.name] = max(c.noise.Rates[kind.name], rates[k])
+				rate := rates[k]
+				if kind.needsRule && len(c.ruledBy) == 0 {
+					rate /= parentCredit
+				}
+				c.noise.Rates[kind.name] = max(c.noise.Rates[kind.name], rate)
 			}
 		}
 		if !c.established(rewriting) {
@@ -188,7 +195,7 @@ func (c *column) judgeNoise(t *tally) {
 
 func (c *column) estimate(t *tally, k int) float64 {
 	cells := float64(len(c.seen)) + ratePrior
-	switch presumed := declared(c.ruledBy) || k == replacement && c.distinct <= fewValues && c.misfiles() || k == junk && c.constrained(); {
+	switch presumed := declared(c.ruledBy) || k == replacement && c.distinct <= fewValues && c.misfiles() || k == junk && c.constrained() || k == blank && c.allowed[relation.Null] < 1; {
 	case t.earned[k] || presumed && kinds[k].needsRule:
 		return min((max(t.cases[k], 0)+presumedCases)/cells, mostNoise)
 	case presumed || c.constrained():
@@ -221,6 +228,11 @@ func (c *column) tallyCell(t *tally, f *finding, k int) {
 	}
 }
 
+// accepted reports whether v is the value of some group under a rule, and common.
+func (c *column) accepted(v relation.Value) bool {
+	return slices.ContainsFunc(c.ruledBy, func(r *rule) bool { return int(v) < len(r.base.mass) && r.base.mass[v] > 0.5 && c.count[v] > rare })
+}
+
 // tallyCase counts a change from x to y with probability p, in a cell that is
 // right as it stands with probability stays.
 func (c *column) tallyCase(t *tally, x relation.Value, y shown, p, stays float64) {
@@ -232,7 +244,8 @@ func (c *column) tallyCase(t *tally, x relation.Value, y shown, p, stays float64
 		t.cases[k] += weight
 		if weight*min(sceptic/c.rate[k], 1) > stays {
 			t.clear[k] += weight
-			if weight > 0.5 && len(t.witnesses[k]) < kinds[k].witnesses && !slices.Contains(t.witnesses[k], y.value) {
+			// One accepted value for another is no proof of a slip, however alike they are.
+			if weight > 0.5 && (kinds[k].needsRule || !c.accepted(y.value)) && len(t.witnesses[k]) < kinds[k].witnesses && !slices.Contains(t.witnesses[k], y.value) {
 				t.witnesses[k] = append(t.witnesses[k], y.value)
 			}
 		}

@@ -146,7 +146,7 @@ func (r *regression) findOutliers() {
 		mean, doubt := r.expectNow(int32(row))
 		sigma := r.spread(mean, doubt)
 		r.odd[row] = math.Abs(r.scale(c.numbers[y])-mean) > outlying*sigma
-		if v := c.now[row]; v > relation.Null && !(math.Abs(r.scale(c.numbers[v])-mean) < 2*outlying*sigma) {
+		if v := c.now[row]; v > relation.Null && len(c.origins[v]) == 0 && !(math.Abs(r.scale(c.numbers[v])-mean) < 2*outlying*sigma) {
 			far++
 		}
 	}
@@ -162,7 +162,11 @@ func (r *regression) density(n, mean, sigma float64) float64 {
 	if !r.logarithmic && r.child.spec.Kind != relation.Date && n != 0 {
 		p *= math.Abs(n)
 	}
-	return (1-r.strays)*p + r.strays*r.stray
+	stray := r.stray
+	if r.child.spec.Kind == relation.Date { // A true date is seldom centuries away.
+		stray /= 1 + math.Pow(2*(n-mean)/strayDays*math.Pi, 2)
+	}
+	return (1-r.strays)*p + r.strays*stray
 }
 
 func (r *regression) predict(row int32, x []relation.Value, v relation.Value) (p, base float64, ok bool) {

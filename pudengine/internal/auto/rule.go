@@ -2,6 +2,7 @@ package auto
 
 import (
 	"iter"
+	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 
@@ -11,10 +12,12 @@ import (
 const (
 	// declaredConcentration and foundConcentration are where the estimate of a
 	// rule's exceptions starts: near none.
-	declaredConcentration = 0.002
+	declaredConcentration = 0.0002
 	foundConcentration    = 0.02
 	// rulePrior is the weight, in groups, of that starting belief.
 	rulePrior = 20.0
+	// notableEcho is the share of repeats among wrong values that chance does not reach.
+	notableEcho = 0.1
 )
 
 // rule is a link under which the rows of a group share one true value. Real
@@ -67,7 +70,7 @@ func (r *rule) refresh(p phase) {
 func (r *rule) sweep(p phase) {
 	r.fillBase()
 	var sum evidence
-	j := judge{rule: r, strict: p.first}
+	j := judge{rule: r, strict: p.strict}
 	for g := range int32(r.size()) {
 		j.judge(g, &sum)
 	}
@@ -76,7 +79,7 @@ func (r *rule) sweep(p phase) {
 	if !p.learning {
 		return
 	}
-	if !r.hard && !p.first {
+	if !r.hard && !p.strict {
 		start := foundConcentration
 		if r.Declared != "" {
 			start = declaredConcentration
@@ -125,11 +128,11 @@ func (r *rule) predict(row int32, x []relation.Value, v relation.Value) (p, base
 		own = r.locate(g, r.child.seen[row])
 		view = &r.beliefs[own].view
 	}
-	p = float64(view.rest) * drawn
+	p = float64(view.rest+view.open) * drawn
 	if i := r.locate(g, v); i >= 0 {
 		for h, lead := range r.groups[g].leaders {
 			if lead == i {
-				p += float64(view.main[h])
+				p = float64(view.rest)*drawn + float64(view.main[h])
 			}
 		}
 		if i == own {
@@ -150,6 +153,29 @@ func (r *rule) suggest(row int32, x []relation.Value, _ bool, to []relation.Valu
 		}
 	}
 	return to
+}
+
+// agrees reports whether a row's group is large enough to settle its cell, and does.
+func (r *rule) agrees(row int32) bool {
+	g := r.member[row]
+	return g >= 0 && r.rowsIn(g) >= quorum && r.calm[g] == r.child.seen[row]
+}
+
+// echoed reports whether a row repeats another of its group, where wrong values
+// often do. That is no reason to doubt that it belongs to the group.
+func (r *rule) echoed(row int32) bool {
+	g := r.member[row]
+	if r.Echo < notableEcho || g < 0 {
+		return false
+	}
+	i := r.locate(g, r.child.seen[row])
+	return r.all[i].n > 1 && !r.isMisfiled(i)
+}
+
+// Confirms reports whether a rule bears out a cell as it was given to the model.
+func (m *Model) Confirms(row int32, column int) bool {
+	c := m.byIndex[column]
+	return c != nil && slices.ContainsFunc(c.ruledBy, func(r *rule) bool { return r.agrees(row) })
 }
 
 // lead returns the value that most rows of a group show, or unknown.

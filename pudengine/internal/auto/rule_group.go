@@ -20,11 +20,11 @@ const (
 )
 
 // view is the distribution of the true value of one more row of a group: main
-// for each leader as the group's value, rest for a new draw from the base.
-// What is missing from 1 belongs to the group's exceptions.
+// for each leader as the group's value, open for another value as the group's,
+// and rest for a new draw from the base. What is missing from 1 belongs to the group's exceptions.
 type view struct {
-	main [leaderLimit]float32
-	rest float32
+	main       [leaderLimit]float32
+	open, rest float32
 }
 
 // verdict is the posterior of one group.
@@ -157,6 +157,7 @@ func (j *judge) score(g int32) (scores [hypotheses]float64) {
 		}
 		j.terms[k].drawn, j.terms[k].first = finish(base), finish(first)
 	}
+	j.evenOutSpelling(g)
 	for h := range hypotheses {
 		main, mainRows := unknown, 0.0
 		if h < leaderLimit {
@@ -177,6 +178,23 @@ func (j *judge) score(g int32) (scores [hypotheses]float64) {
 	return scores
 }
 
+// evenOutSpelling keeps a value from being much likelier as the group's own than
+// an origin of it in the same group. It would owe that only to the n-gram model
+// having learned from the origin, which is itself left out.
+func (j *judge) evenOutSpelling(g int32) {
+	for _, lead := range j.groups[g].leaders {
+		if lead < 0 || j.base.mass[j.all[lead].value]-j.all[lead].genuine >= atHome {
+			continue
+		}
+		t := &j.terms[lead-j.first[g]]
+		for _, o := range j.child.origins[j.all[lead].value] {
+			if i := j.locate(g, o.value); i >= 0 {
+				t.first = min(t.first, dominance*j.terms[i-j.first[g]].first)
+			}
+		}
+	}
+}
+
 // unlisted returns the base probability of the values that no row of a group shows.
 func (j *judge) unlisted(found []class) float64 {
 	rest := 1.0
@@ -193,7 +211,7 @@ func (j *judge) weigh(g int32, k, h int, main relation.Value, mainRows float64) 
 	b := j.ballot(j.first[g] + int32(k))
 	t.kappa[h] = c.kappa(main, shown{cl.value, cl.n})
 	if main == unknown {
-		t.kappa[h] += float64(c.inflow[cl.value]) / c.root.total
+		t.kappa[h] += float64(c.inflow[cl.value])/c.root.total
 	}
 	if j.isMisfiled(j.first[g] + int32(k)) {
 		return
@@ -208,7 +226,7 @@ func (j *judge) weigh(g int32, k, h int, main relation.Value, mainRows float64) 
 		again = math.Log(t.kappa[h] + min((1-c.kept-c.rate[blank])*j.Echo, c.kept*mostEcho))
 	}
 	t.all[h] = one + (b.votes-1)*again + b.trust
-	if b.trust > 0 && c.pinned == nil { // With no known truth to go by, even poor sources' votes never count against a value.
+	if b.trust > 0 { // However poor its sources, a value's votes never count against it.
 		t.all[h] = min(t.all[h], b.votes*math.Log(c.kept*mostEcho))
 	}
 	t.less[h] = t.all[h] - one
@@ -272,7 +290,7 @@ func (j *judge) look(posterior [hypotheses]float64, n, exceptional float64) (v v
 	for h := range v.main {
 		v.main[h] = float32(posterior[h] * regular)
 	}
-	v.rest = float32(j.Concentration/(n+j.Concentration) + posterior[leaderLimit]*regular)
+	v.open, v.rest = float32(posterior[leaderLimit]*regular), float32(j.Concentration/(n+j.Concentration))
 	return v
 }
 

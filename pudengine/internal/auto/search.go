@@ -12,6 +12,9 @@ const (
 	// margin is how far, in nats, a version may lie below the best and still be
 	// weighed: a little past the probability that is negligible.
 	margin = 7.3
+	// hardMargin is the same for the determinant of a hard rule: one in fifty. Each
+	// alternative ties two groups together, and faint ones would tie them all.
+	hardMargin = 3.9
 	// passLimit bounds the rounds of improving one row.
 	passLimit = 5
 	// openLimit is how many alternatives a cell gets when a constraint asks for them.
@@ -105,7 +108,7 @@ func (s *search) enter(row int32) bool {
 	s.accused = s.accused[:0]
 	for _, c := range s.columns {
 		for _, r := range c.ruledBy {
-			if s.active[c.index] {
+			if s.active[c.index] && !r.echoed(s.row) {
 				s.accused = append(s.accused, r.parents...)
 			}
 		}
@@ -120,10 +123,7 @@ func (s *search) enter(row int32) bool {
 // child casts on it: its own group agrees with it, or another child has a value
 // that only its group has.
 func (s *search) confirmed(c *column) bool {
-	agrees := func(r *rule) bool {
-		g := r.member[s.row]
-		return g >= 0 && r.rowsIn(g) >= quorum && r.calm[g] == r.child.seen[s.row]
-	}
+	agrees := func(r *rule) bool { return r.agrees(s.row) }
 	return slices.ContainsFunc(c.ruledBy, agrees) || slices.ContainsFunc(c.rules, func(r *rule) bool {
 		return agrees(r) && r.base.mass[r.child.seen[s.row]] < 1.5
 	})
@@ -195,12 +195,16 @@ func (s *search) improve(c *column) bool {
 }
 
 func (s *search) keepNear(c *column, best float64, opened bool) {
+	floor := best - margin
+	if slices.ContainsFunc(c.rules, func(r *rule) bool { return r.hard }) {
+		floor = best - hardMargin
+	}
 	if opened {
 		slices.SortStableFunc(s.trials, func(a, b move) int { return cmp.Compare(b.gain, a.gain) })
 	}
 	for rank, m := range s.trials {
 		v := s.changes[m.from].value
-		if m.gain > best-margin || opened && (rank < openLimit || v == unknown || v == c.seen[s.row] || slices.Contains(s.opened[c.index], v)) {
+		if m.gain > floor || opened && (rank < openLimit || v == unknown || v == c.seen[s.row] || slices.Contains(s.opened[c.index], v)) {
 			s.near = append(s.near, m)
 			for _, ch := range s.changes[m.from:m.to] {
 				if !slices.Contains(s.options[ch.column], ch.value) {

@@ -8,14 +8,20 @@ import (
 )
 
 const (
-	// sourceRounds is how often sources and groups are judged in one round of inference.
-	sourceRounds = 3
+	// sourceRounds is how often sources and groups are judged in one round of inference,
+	// and outsideRounds how many of those times go by the other columns.
+	sourceRounds, outsideRounds = 4, 2
 	// sourcePrior is the weight, in cells, of "this source is as good as any".
 	sourcePrior = 6.0
 	// copyLimit is the most sources among which copying is looked for.
 	copyLimit = 500
 	// copyPrior is the weight, in errors, of "these two sources are independent".
 	copyPrior = 3.0
+	// twinPrior is how often two sources must agree, with never a difference, to
+	// be twins at even odds.
+	twinPrior = 10.0
+	// flawless is the rate of errors below which they say nothing of copying.
+	flawless = 0.05
 )
 
 // record is how the sources have done under some rules.
@@ -25,6 +31,9 @@ type record struct {
 	// By pair of sources, either counts the cases in which at least one of the two
 	// errs, and shared those in which both give the same wrong value.
 	shared, either []float64
+	// met counts the contested cases in which both give a value, and agreed those
+	// in which it is the same.
+	met, agreed []float64
 }
 
 // learnSources alternates between judging the sources and judging the groups.
@@ -43,7 +52,7 @@ func learnSources(all []*rule, p phase) {
 			if len(all) > 1 {
 				others = pool(slices.Delete(slices.Clone(records), i, i+1))
 			}
-			if r.sources.copying, r.sources.errors = others.copying(), others.errors(); round > 0 || p.first {
+			if r.sources.copying, r.sources.errors = others.copying(), others.errors(); round >= outsideRounds || p.first {
 				r.sources.errors = records[i].errors()
 			}
 			r.castBallots()
@@ -67,6 +76,7 @@ func pool(records []record) record {
 	return record{
 		sum(func(r record) []float64 { return r.wrong }), sum(func(r record) []float64 { return r.cells }),
 		sum(func(r record) []float64 { return r.shared }), sum(func(r record) []float64 { return r.either }),
+		sum(func(r record) []float64 { return r.met }), sum(func(r record) []float64 { return r.agreed }),
 	}
 }
 
@@ -86,11 +96,16 @@ func (rec record) errors() []float64 {
 }
 
 // copying squares the share of errors that two sources have in common, so that
-// those shared now and then by chance count for little.
+// those shared now and then by chance count for little. Two sources that never
+// differ where others do are twins, even if neither is yet known to err.
 func (rec record) copying() (chances []float32) {
 	for pair, shared := range rec.shared {
 		share := shared / (rec.either[pair] + copyPrior)
-		chances = append(chances, float32(share*share))
+		chance := share * share
+		if met := rec.met[pair]; rec.agreed[pair] == met && rec.either[pair] < flawless*met {
+			chance = max(chance, met/(met+twinPrior))
+		}
+		chances = append(chances, float32(chance))
 	}
 	return chances
 }
@@ -101,6 +116,7 @@ func (r *rule) record() record {
 	rec := record{wrong: make([]float64, n+1), cells: make([]float64, n+1)}
 	if n <= copyLimit {
 		rec.shared, rec.either = make([]float64, n*n), make([]float64, n*n)
+		rec.met, rec.agreed = make([]float64, n*n), make([]float64, n*n)
 	}
 	var rows []int32
 	var wrong []float64
@@ -129,7 +145,8 @@ func (r *rule) compare(rec *record, rows []int32, wrong []float64) {
 		for k, b := range rows {
 			if pair := int(of.seen[a])*len(of.count) + int(of.seen[b]); a != b {
 				rec.either[pair] += max(wrong[i], wrong[k])
-				if r.child.seen[a] == r.child.seen[b] {
+				if rec.met[pair]++; r.child.seen[a] == r.child.seen[b] {
+					rec.agreed[pair]++
 					rec.shared[pair] += wrong[i]
 				}
 			}

@@ -54,6 +54,9 @@ func (s *speller) prob(c *column, v relation.Value) float64 {
 
 // plainSpelling returns the probability of v by the spelling of true values.
 func (c *column) plainSpelling(v relation.Value) float64 {
+	if c.spec.Domain != nil && c.allowed[v] > 0 {
+		return 1 / float64(len(c.spec.Domain)+1)
+	}
 	if !c.spelled() {
 		return 1 / float64(c.distinct+2)
 	}

@@ -20,6 +20,9 @@ const (
 	// hubBonus favours a parent that already has children. Among columns that
 	// all name one entity, a star survives noise better than a chain.
 	hubBonus = 1.04
+	// exactBonus favours the parent with fewer real exceptions: an identifier
+	// over a name that a few entities share.
+	exactBonus = 5.0
 )
 
 // candidate is a link that may become part of K.
@@ -61,6 +64,7 @@ func (m *Model) findStructure() []*Link {
 			loose = append(loose, c)
 		}
 	}
+	found = withoutThresholds(found)
 	n := network{component: map[*column]int{}}
 	for i, c := range m.columns {
 		n.component[c] = i
@@ -84,6 +88,16 @@ func (m *Model) findStructure() []*Link {
 		links = append(links, l)
 	}
 	return links
+}
+
+// withoutThresholds drops the rules of a quantity that only ever fixes a few
+// classes, as a weight does a size. It is a measure, not an identifier.
+func withoutThresholds(found []*candidate) []*candidate {
+	identifies := map[*column]bool{}
+	for _, c := range found {
+		identifies[c.parents[0]] = identifies[c.parents[0]] || c.child.distinct > variedValues
+	}
+	return slices.DeleteFunc(found, func(c *candidate) bool { return c.parents[0].quantity() && !identifies[c.parents[0]] })
 }
 
 func names(columns []*column) (list []string) {
@@ -139,13 +153,14 @@ func (m *Model) measurePairs(budget int) []*candidate {
 func (n *network) grow(candidates []*candidate, wanted func(*candidate) bool) {
 	hubs := map[*column]bool{}
 	worth := func(c *candidate) float64 {
+		exactness := 1 - exactBonus*min(c.exceptions(), ruleExceptions)
 		switch {
 		case c.fd != nil && c.fd.Hard:
 			return c.gain + 1000
 		case hubs[c.parents[0]]:
-			return c.gain * hubBonus
+			return c.gain * hubBonus * exactness
 		}
-		return c.gain
+		return c.gain * exactness
 	}
 	candidates = slices.Clone(candidates)
 	for {
