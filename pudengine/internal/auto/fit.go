@@ -78,7 +78,6 @@ func (m *Model) learn(ctx context.Context) error {
 			return err
 		}
 		moved := m.learnNoise()
-		m.trace(round)
 		if round <= wakingRounds {
 			m.wake(m.usualRates())
 		}

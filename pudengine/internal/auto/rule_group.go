@@ -211,7 +211,7 @@ func (j *judge) weigh(g int32, k, h int, main relation.Value, mainRows float64) 
 	b := j.ballot(j.first[g] + int32(k))
 	t.kappa[h] = c.kappa(main, shown{cl.value, cl.n})
 	if main == unknown {
-		t.kappa[h] += float64(c.inflow[cl.value])/c.root.total
+		t.kappa[h] += float64(c.inflow[cl.value]) / c.root.total
 	}
 	if j.isMisfiled(j.first[g] + int32(k)) {
 		return
