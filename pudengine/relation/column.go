@@ -47,10 +47,6 @@ func NewColumn(name string, kind Kind) *Column {
 // Intern returns the code of text, and adds it to the dictionary if it is new.
 func (c *Column) Intern(text string) Value { return c.values.intern(text) }
 
-// InternBytes is Intern for a buffer that the caller reuses. It allocates only
-// for a new value.
-func (c *Column) InternBytes(text []byte) Value { return c.values.internBytes(text) }
-
 // Alias makes text another spelling of v, as "1.00" is of "1.0". It does not
 // change Cells.
 func (c *Column) Alias(text string, v Value) {

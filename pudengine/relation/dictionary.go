@@ -14,6 +14,10 @@ type dictionary struct {
 	slots   []slot
 	aliases map[string]Value
 	chunk   strings.Builder
+	// textBytes is the length of all the texts.
+	textBytes int
+	// fetched keeps the compiler from dropping the loads of prefetch.
+	fetched byte
 }
 
 // slot is empty if its value is Null.
@@ -67,8 +71,7 @@ func (d *dictionary) intern(text string) Value {
 	return d.add(text, hash, place)
 }
 
-func (d *dictionary) internBytes(text []byte) Value {
-	hash := uint32(maphash.Bytes(hashSeed, text))
+func (d *dictionary) internBytes(text []byte, hash uint32) Value {
 	v, place := find(d, text, hash)
 	if place == noPlace {
 		return v
@@ -83,27 +86,30 @@ func (d *dictionary) internBytes(text []byte) Value {
 
 func (d *dictionary) add(text string, hash, place uint32) Value {
 	v := Value(len(d.texts))
-	d.texts = append(d.texts, text)
+	d.texts, d.textBytes = append(d.texts, text), d.textBytes+len(text)
 	d.slots[place] = slot{hash, v}
 	if 4*len(d.texts) > 3*len(d.slots) {
-		d.grow()
+		d.resize(2 * len(d.slots))
 	}
 	return v
 }
 
-// grow doubles the slots, and makes room for the texts that they can take.
-func (d *dictionary) grow() {
-	slots := make([]slot, 2*len(d.slots))
-	mask := uint32(len(slots) - 1)
+// resize makes n slots, and room for the texts that they can take.
+func (d *dictionary) resize(n int) {
+	slots := make([]slot, n)
 	for _, s := range d.slots {
-		if s.value == Null {
-			continue
+		if s.value != Null {
+			insert(slots, s)
 		}
-		place := s.hash & mask
-		for slots[place].value != Null {
-			place = (place + 1) & mask
-		}
-		slots[place] = s
 	}
-	d.slots, d.texts = slots, append(make([]string, 0, len(slots)/4*3+1), d.texts...)
+	d.slots, d.texts = slots, append(make([]string, 0, n/4*3+1), d.texts...)
+}
+
+func insert(slots []slot, s slot) {
+	mask := uint32(len(slots) - 1)
+	place := s.hash & mask
+	for slots[place].value != Null {
+		place = (place + 1) & mask
+	}
+	slots[place] = s
 }

@@ -24,7 +24,7 @@ func TestADictionaryActsAsAMap(t *testing.T) {
 			codes[text] = want
 		}
 		if buffer = append(buffer[:0], text...); random.IntN(2) == 0 {
-			column.InternBytes(buffer)
+			column.AppendTexts(buffer, []int32{int32(len(buffer))})
 		}
 		if v := column.Intern(text); v != want {
 			t.Fatalf("Intern(%q) = %d, want %d", text, v, want)
@@ -35,7 +35,42 @@ func TestADictionaryActsAsAMap(t *testing.T) {
 			t.Fatalf("Text(%d) = %q, want %q", v, column.Text(v), text)
 		}
 	}
-	if column.Alias("other", 5); column.InternBytes([]byte("other")) != 5 || column.Size() != len(codes)+1 {
+	if column.Alias("other", 5); column.Intern("other") != 5 || column.Size() != len(codes)+1 {
 		t.Error("an alias got a code of its own")
+	}
+}
+
+func TestTextsAreAppendedAndSelected(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	var texts []string
+	var buffer []byte
+	var lengths []int32
+	for range 30000 {
+		text, length := "", -1
+		if random.IntN(10) > 0 {
+			text = strconv.Itoa(random.IntN(20000))
+			length = len(text)
+		}
+		texts, buffer, lengths = append(texts, text), append(buffer, text...), append(lengths, int32(length))
+	}
+	column := relation.NewColumn("c", relation.Text)
+	column.AppendTexts(buffer, lengths)
+	column.Reserve(100000)
+	column.AppendTexts([]byte("gone"), []int32{4})
+
+	var rows []int32
+	for _, row := range random.Perm(len(texts)) {
+		rows = append(rows, int32(row))
+	}
+	selected, next := column.Select(rows), relation.Value(1)
+	for i, v := range selected.Cells {
+		want := texts[rows[i]]
+		if found, _ := selected.Lookup(want); selected.Text(v) != want || found != v || v > next {
+			t.Fatalf("row %d has the code %d for %q, and looking up %q gives %d", i, v, selected.Text(v), want, found)
+		}
+		next = max(next, v+1)
+	}
+	if _, found := selected.Lookup("gone"); found || selected.Size() != int(next) {
+		t.Error("the dictionary keeps a value that no selected row has")
 	}
 }

@@ -23,11 +23,15 @@ func (t *Table) sortRows() {
 }
 
 func (t *Table) permute(order []sortEntry) {
+	rows := make([]int32, len(order))
+	for i, entry := range order {
+		rows[i] = entry.row
+	}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for c, column := range t.Data.Columns {
 		group.Go(func() error {
-			t.Data.Columns[c] = permuted(column, order)
+			t.Data.Columns[c] = column.Select(rows)
 			return nil
 		})
 	}
@@ -87,18 +91,4 @@ func prefix(text string) uint64 {
 	b := [8]byte{byte(len(text))}
 	copy(b[1:], text)
 	return binary.BigEndian.Uint64(b[:])
-}
-
-func permuted(from *relation.Column, order []sortEntry) *relation.Column {
-	to := relation.NewColumn(from.Name, from.Kind)
-	to.Cells = make([]relation.Value, len(order))
-	codes := make([]relation.Value, from.Size())
-	for i, entry := range order {
-		v := from.Cells[entry.row]
-		if v != relation.Null && codes[v] == relation.Null {
-			codes[v] = to.Intern(from.Text(v))
-		}
-		to.Cells[i] = codes[v]
-	}
-	return to
 }

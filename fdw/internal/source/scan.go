@@ -44,6 +44,7 @@ type scanner struct {
 	filling, encoding *batch
 	encoders          sync.WaitGroup
 	rows              int
+	expectedRows      int
 }
 
 func (t *Table) scan(ctx context.Context, r db.Reader) error {
@@ -55,7 +56,7 @@ func (t *Table) scan(ctx context.Context, r db.Reader) error {
 		t.Data.Columns = append(t.Data.Columns, column)
 	}
 	s := &scanner{
-		columns:  t.Data.Columns,
+		columns: t.Data.Columns, expectedRows: t.expectedRows,
 		filling:  &batch{columns: make([]rawColumn, len(t.Columns))},
 		encoding: &batch{columns: make([]rawColumn, len(t.Columns))},
 	}
@@ -116,20 +117,20 @@ func (s *scanner) flush() {
 	for range runtime.GOMAXPROCS(0) {
 		s.encoders.Go(func() {
 			for c := int(taken.Add(1)) - 1; c < len(s.columns); c = int(taken.Add(1)) - 1 {
-				s.encoding.columns[c].moveTo(s.columns[c])
+				s.encoding.columns[c].moveTo(s.columns[c], s.expectedRows)
 			}
 		})
 	}
 }
 
-func (raw *rawColumn) moveTo(column *relation.Column) {
-	cells, text := column.Cells, raw.text
-	for _, length := range raw.lengths {
-		v := relation.Null
-		if length >= 0 {
-			v, text = column.InternBytes(text[:length]), text[length:]
-		}
-		cells = append(cells, v)
+// moveTo appends the cells to a column that is expected to reach so many rows.
+func (raw *rawColumn) moveTo(column *relation.Column, expectedRows int) {
+	known := column.Size()
+	column.AppendTexts(raw.text, raw.lengths)
+	// A column that is still mostly new values, well into the table, will stay so.
+	const wellInto, mostly = 16, 0.8
+	if novelty := float64(column.Size()-known) / float64(len(raw.lengths)); novelty > mostly && wellInto*len(column.Cells) > expectedRows {
+		column.Reserve(int(novelty * float64(expectedRows)))
 	}
-	column.Cells, raw.text, raw.lengths = cells, raw.text[:0], raw.lengths[:0]
+	raw.text, raw.lengths = raw.text[:0], raw.lengths[:0]
 }

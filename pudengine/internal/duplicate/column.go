@@ -2,6 +2,7 @@ package duplicate
 
 import (
 	"math"
+	"sync"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/partition"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/reading"
@@ -24,11 +25,12 @@ type column struct {
 	// novelty is how many rows' worth of probability goes to values that no other
 	// row has. After Good and Turing, it is the number of values seen once.
 	novelty  float64
-	spelling *spelling
+	spelling func() *spelling
 }
 
 func newColumn(c *relation.Column) *column {
 	col := &column{Column: c, counts: partition.Counts(c), novelty: 1}
+	col.spelling = sync.OnceValue(func() *spelling { return newSpelling(col) })
 	for _, n := range col.counts[1:] {
 		if n == 1 {
 			col.novelty++
@@ -49,10 +51,8 @@ func (c *column) logPrior(v relation.Value, own int) float64 {
 		return math.Log(others / total)
 	case v == relation.Null:
 		return math.Log(0.5 / total)
-	case c.spelling == nil:
-		c.spelling = newSpelling(c)
 	}
-	return math.Log(c.novelty/total) + c.spelling.logProbability(c.Text(v))
+	return math.Log(c.novelty/total) + c.spelling().logProbability(c.Text(v))
 }
 
 // spelling is a trigram model of the bytes of a column's distinct values.

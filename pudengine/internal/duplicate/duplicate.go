@@ -6,6 +6,9 @@ package duplicate
 import (
 	"math"
 	"slices"
+	"sync"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/partition"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -58,21 +61,20 @@ type Params struct {
 // Model judges the rows of one Problem. It is not safe for concurrent use.
 type Model struct {
 	Problem
-	columns []*column
+	columns []func() *column
 	counter partition.Counter
 }
 
 // New returns the model of p.
 func New(p Problem) *Model {
-	return &Model{Problem: p, columns: make([]*column, len(p.Table.Columns))}
+	m := &Model{Problem: p}
+	for _, c := range p.Table.Columns {
+		m.columns = append(m.columns, sync.OnceValue(func() *column { return newColumn(c) }))
+	}
+	return m
 }
 
-func (m *Model) column(c int) *column {
-	if m.columns[c] == nil {
-		m.columns[c] = newColumn(m.Table.Columns[c])
-	}
-	return m.columns[c]
-}
+func (m *Model) column(c int) *column { return m.columns[c]() }
 
 // Verdict is the odds of one row that clashes with others.
 type Verdict struct {
@@ -92,8 +94,8 @@ func (m *Model) Judge(p *Params) []*Verdict {
 	prefer := p.Preference.compile(m)
 	for k, clash := range m.Clashes {
 		space := make([]Verdict, clash.Groups.Rows())
-		for _, rows := range clash.Groups {
-			scores := m.newGroup(rows, clash).scores(rates)
+		for g, scores := range m.scoreAll(clash, rates) {
+			rows := clash.Groups[g]
 			prefer(rows, scores)
 			best := m.best(rows, scores)
 			top := min(max(scores[best]-slices.Min(scores)+minLogOdds, EvenLogOdds), MaxLogOdds)
@@ -119,6 +121,18 @@ func (m *Model) Judge(p *Params) []*Verdict {
 		}
 	}
 	return verdicts
+}
+
+// scoreAll returns the scores of each group of a clash.
+func (m *Model) scoreAll(clash Clash, rates []Rates) [][]float64 {
+	scores := make([][]float64, len(clash.Groups))
+	cores.Ranges(len(scores), func(from, to int) {
+		own := &Model{Problem: m.Problem, columns: m.columns}
+		for g := from; g < to; g++ {
+			scores[g] = own.newGroup(clash.Groups[g], clash).scores(rates)
+		}
+	})
+	return scores
 }
 
 // floored keeps log-odds above 0 without changing their order.

@@ -92,7 +92,7 @@ func (c *column) copying(from, to relation.Value, logPrior float64) likelihood {
 func textFates(from, to string) (p [Fates]float64) {
 	a, b := []rune(from), []rune(to)
 	length := float64(len(a))
-	if fold(from) == fold(to) {
+	if sameLetters(from, to) {
 		p[Respelled] = respelling(from, to)
 	}
 	p[Mistyped] = slips(a, b)
@@ -122,6 +122,20 @@ func respelling(from, to string) float64 {
 		p /= keys
 	}
 	return p
+}
+
+// sameLetters says whether two texts fold to the same. Most pairs differ at a
+// plain letter or digit, which settles it.
+func sameLetters(a, b string) bool {
+	plain := func(c byte) bool { return 'a' <= c && c <= 'z' || '0' <= c && c <= '9' }
+	i := 0
+	for i < len(a) && i < len(b) && a[i] == b[i] {
+		i++
+	}
+	if i < len(a) && i < len(b) && plain(a[i]) && plain(b[i]) {
+		return false
+	}
+	return fold(a) == fold(b)
 }
 
 // fold keeps the letters and digits, in lower case and without accents.

@@ -11,6 +11,10 @@ import (
 
 // Key grounds a key, as a factor for each value that two rows can share.
 func Key(t *Table, columns []int, out *Output) error {
+	if t.certain() && out.Visit == nil && len(columns) == 1 {
+		out.Constant += countPairs(t, t.Columns[columns[0]])
+		return nil
+	}
 	vs, err := t.versions(columns)
 	if err != nil {
 		return err
@@ -22,6 +26,10 @@ func Key(t *Table, columns []int, out *Output) error {
 
 // FD grounds an FD, as a factor for each value of the determinant.
 func FD(ctx context.Context, t *Table, determinant []int, dependent int, condition relation.Expression, out *Output) error {
+	if t.certain() && out.Visit == nil && len(determinant) == 1 && condition == nil {
+		out.Constant += countDisagreements(t, t.Columns[determinant[0]], t.Columns[dependent])
+		return nil
+	}
 	columns := append(slices.Clip(determinant), dependent)
 	if condition != nil {
 		columns = append(columns, Columns(condition.Inputs(), 0)...)
