@@ -43,6 +43,8 @@ type DrawnRow struct {
 	Versions []Tuple
 	// Index has, for each world, the position of the row's version in Versions.
 	Index []int32
+	// Differing lists, in order, the worlds whose Index is not 0.
+	Differing []int32
 }
 
 // Draw draws n joint worlds. The same seed gives the same worlds.
@@ -74,7 +76,7 @@ func (w *Worlds) RowsWhere(r int, wanted func(row int) bool) iter.Seq[DrawnRow] 
 			if d.draw(); len(d.versions) == 1 && d.observed(d.versions[0]) {
 				continue
 			}
-			if !yield(DrawnRow{Row: row, Columns: d.columns, Versions: d.versions, Index: d.index}) {
+			if !yield(DrawnRow{Row: row, Columns: d.columns, Versions: d.versions, Index: d.index, Differing: d.differing}) {
 				return
 			}
 		}
@@ -99,6 +101,7 @@ type rowDrawer struct {
 	*Worlds
 	versions   []Tuple
 	index      []int32
+	differing  []int32
 	deviations []solve.Deviation
 }
 
@@ -110,10 +113,16 @@ func (d *rowDrawer) draw() {
 		alts[k] = d.posterior.result.Best[v]
 	}
 	seen.Add(alts)
-	clear(d.index)
+	for _, w := range d.differing {
+		d.index[w] = 0
+	}
+	d.differing = d.differing[:0]
 	for k, v := range d.vars {
 		d.deviations = d.draws.Deviations(v, d.deviations[:0])
 		for _, deviation := range d.deviations {
+			if d.index[deviation.World] == 0 {
+				d.differing = append(d.differing, deviation.World)
+			}
 			copy(alts, seen.At(int(d.index[deviation.World])))
 			alts[k] = deviation.Alt
 			d.index[deviation.World] = seen.Add(alts)
@@ -125,8 +134,10 @@ func (d *rowDrawer) draw() {
 	}
 	// Some assignments were only steps on the way, and are in no world.
 	position := make([]int32, seen.Len())
-	for w, id := range d.index {
-		if id != 0 && position[id] == 0 {
+	slices.Sort(d.differing)
+	for _, w := range d.differing {
+		id := d.index[w]
+		if position[id] == 0 {
 			position[id], d.versions = int32(len(d.versions)), append(d.versions, d.tuple(seen.At(int(id))))
 		}
 		d.index[w] = position[id]

@@ -49,6 +49,11 @@ func ReadTable(table Name, columns []Column) string {
 	return fmt.Sprintf("SELECT %s FROM %s AS s", strings.Join(list, ", "), table.SQL())
 }
 
+// CountUpTo counts the rows of a query, and stops at limit.
+func CountUpTo(query string, limit int) string {
+	return fmt.Sprintf("SELECT count(*) FROM (SELECT FROM (%s) AS q LIMIT %d) AS counted", query, limit)
+}
+
 const numberedTexts = "pg_catalog.unnest($1::pg_catalog.text::pg_catalog.text[]) WITH ORDINALITY AS u (spelling, place)"
 
 // EqualSpellings takes an array of texts. For each that the column holds equal

@@ -110,6 +110,9 @@ func (r Result) editColumns() []string {
 	return columns
 }
 
+// plannedStatistics has ANALYZE read 3,000 rows, which is plenty for flags and row numbers.
+const plannedStatistics = 10
+
 // CreateStore creates the store's tables, the view of its sampled worlds, and the
 // function through which the views read the source.
 //
@@ -130,9 +133,12 @@ func (r Result) CreateStore() string {
 			b.WriteString(",\n  REPLICA IDENTITY FULL")
 		}
 		for _, column := range columns {
-			if name, _, _ := strings.Cut(column, " "); !slices.Contains(planned, name) {
-				fmt.Fprintf(&b, ",\n  ALTER %s SET STATISTICS 0", name)
+			name, _, _ := strings.Cut(column, " ")
+			target := 0
+			if slices.Contains(planned, name) {
+				target = plannedStatistics
 			}
+			fmt.Fprintf(&b, ",\n  ALTER %s SET STATISTICS %d", name, target)
 		}
 		b.WriteString(";\n")
 	}

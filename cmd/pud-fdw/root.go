@@ -15,6 +15,7 @@ import (
 // app is what all commands share: the global flags, and where to print.
 type app struct {
 	databaseURL    string
+	memoryLimit    string
 	json           bool
 	stdout, stderr io.Writer
 }
@@ -45,6 +46,8 @@ It connects through --database-url, else PUD_DATABASE_URL, else the PG* variable
 	root.SetErr(a.stderr)
 	// The variable is not the flag's default, because help would print it.
 	root.PersistentFlags().StringVar(&a.databaseURL, "database-url", "", "the database, as postgres://user@host:5432/name")
+	root.PersistentFlags().StringVar(&a.memoryLimit, "memory-limit", "",
+		"refuse work that needs more than this, such as 4GiB (default: PUD_MEMORY_LIMIT, else 80% of the machine's or container's memory)")
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print the result as JSON")
 	for _, command := range commands {
 		root.AddCommand(command(a))

@@ -87,9 +87,11 @@ func (c *Column) Select(rows []int32) *Column {
 		}
 		cells[i] = codes[v]
 	}
-	for _, s := range from.slots {
-		if s.value != Null && codes[s.value] != Null {
-			insert(to.slots, slot{s.hash, codes[s.value]})
+	for place, s := range from.slots {
+		if s.value = codes[s.value]; len(to.texts) == len(from.texts) {
+			to.slots[place] = s
+		} else if s.value != Null {
+			insert(to.slots, s)
 		}
 	}
 	return &Column{Name: c.Name, Kind: c.Kind, Cells: cells, values: to}

@@ -9,6 +9,8 @@ CREATE TABLE pud_store.rows_7 (
   edited_3 text
 );
 ALTER TABLE pud_store.rows_7 ENABLE ROW LEVEL SECURITY,
+  ALTER pud_id SET STATISTICS 10,
+  ALTER pud_changed SET STATISTICS 10,
   ALTER observed_1 SET STATISTICS 0,
   ALTER observed_2 SET STATISTICS 0,
   ALTER observed_3 SET STATISTICS 0,
@@ -26,7 +28,9 @@ CREATE TABLE pud_store.versions_7 (
 );
 ALTER TABLE pud_store.versions_7 ENABLE ROW LEVEL SECURITY,
   REPLICA IDENTITY FULL,
+  ALTER pud_id SET STATISTICS 10,
   ALTER pud_version SET STATISTICS 0,
+  ALTER pud_probability SET STATISTICS 10,
   ALTER pud_most_likely SET STATISTICS 0,
   ALTER pud_edited SET STATISTICS 0,
   ALTER edited_2 SET STATISTICS 0,
@@ -40,8 +44,10 @@ CREATE TABLE pud_store.candidates_7 (
 );
 ALTER TABLE pud_store.candidates_7 ENABLE ROW LEVEL SECURITY,
   REPLICA IDENTITY FULL,
+  ALTER pud_id SET STATISTICS 10,
   ALTER pud_column SET STATISTICS 0,
   ALTER pud_value SET STATISTICS 0,
+  ALTER pud_probability SET STATISTICS 10,
   ALTER pud_most_likely SET STATISTICS 0;
 CREATE TABLE pud_store.repairs_7 (
   pud_id integer NOT NULL,
@@ -53,9 +59,11 @@ CREATE TABLE pud_store.repairs_7 (
 );
 ALTER TABLE pud_store.repairs_7 ENABLE ROW LEVEL SECURITY,
   REPLICA IDENTITY FULL,
+  ALTER pud_id SET STATISTICS 10,
   ALTER pud_column SET STATISTICS 0,
   ALTER pud_observed SET STATISTICS 0,
   ALTER pud_value SET STATISTICS 0,
+  ALTER pud_probability SET STATISTICS 10,
   ALTER pud_reason SET STATISTICS 0;
 CREATE TABLE pud_store.worlds_7 (
   pud_id integer NOT NULL,
@@ -67,6 +75,7 @@ CREATE TABLE pud_store.worlds_7 (
 );
 ALTER TABLE pud_store.worlds_7 ENABLE ROW LEVEL SECURITY,
   REPLICA IDENTITY FULL,
+  ALTER pud_id SET STATISTICS 10,
   ALTER pud_few SET STATISTICS 0,
   ALTER pud_mask SET STATISTICS 0,
   ALTER pud_edited SET STATISTICS 0,

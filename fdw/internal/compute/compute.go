@@ -10,6 +10,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/memory"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/rules"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/pudengine"
@@ -79,6 +80,7 @@ func loadTable(ctx context.Context, r db.Reader, oid uint32, registration *catal
 		if err := checkShape(table); err != nil {
 			return nil, err
 		}
+		table.Workspace = workspace(registration)
 		for _, name := range registration.Key {
 			key = append(key, table.Index(name))
 		}
@@ -103,7 +105,11 @@ func (p *Problem) Solve(ctx context.Context, opts pudengine.Options) (*Solution,
 	if opts.Progress != nil {
 		opts.Progress("fitting the model")
 	}
-	posterior, err := pudengine.Solve(ctx, p.PUD, opts)
+	var posterior *pudengine.Posterior
+	err := memory.Guard(ctx, "the model and its conflicts need", func(ctx context.Context) (err error) {
+		posterior, err = pudengine.Solve(ctx, p.PUD, opts)
+		return err
+	})
 	if err != nil {
 		return nil, p.NameRows(err)
 	}

@@ -1,40 +1,15 @@
 package publish
 
 import (
-	"context"
-	"errors"
-	"fmt"
 	"io"
 	"strconv"
 	"strings"
-
-	"github.com/jackc/pgx/v5"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
 // flushBytes is about the most that pgx sends in one message.
 const flushBytes = 60 << 10
-
-// copyIn streams the rows that write produces into a COPY statement.
-func copyIn(ctx context.Context, tx pgx.Tx, statement string, write func(*copyWriter)) error {
-	from, to := io.Pipe()
-	written := make(chan struct{})
-	go func() {
-		defer close(written)
-		w := &copyWriter{out: to}
-		write(w)
-		w.flush()
-		to.CloseWithError(w.err)
-	}()
-	_, err := tx.Conn().PgConn().CopyFrom(ctx, from, statement)
-	from.CloseWithError(errors.New("COPY has ended"))
-	<-written
-	if err != nil {
-		return fmt.Errorf("store the results: %w", err)
-	}
-	return nil
-}
 
 // copyWriter writes COPY's text format. Every field is followed by a tab, and
 // endRow turns the last one into a newline.

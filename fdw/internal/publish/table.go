@@ -119,10 +119,12 @@ func (t *table) fill(ctx context.Context, tx pgx.Tx, write func(sqlgen.Part, *co
 		return err
 	}
 	t.sentence = sentences(tx.Conn())
+	var loads []load
 	for _, part := range sqlgen.Parts() {
-		if err := copyIn(ctx, tx, t.result.Copy(part, t.fresh), func(w *copyWriter) { write(part, w) }); err != nil {
-			return err
-		}
+		loads = append(loads, load{t.result.Copy(part, t.fresh), func(w *copyWriter) { write(part, w) }})
+	}
+	if err := copyAll(ctx, tx, loads...); err != nil {
+		return err
 	}
 	_, err := tx.Exec(ctx, after)
 	return err

@@ -21,10 +21,9 @@ func (e *encoder) sampledVersions(w *copyWriter) {
 		for len(worldsOf) < len(row.Versions) {
 			worldsOf = append(worldsOf, nil)
 		}
-		for world, version := range row.Index {
-			if version != 0 {
-				worldsOf[version] = append(worldsOf[version], world)
-			}
+		for _, world := range row.Differing {
+			version := row.Index[world]
+			worldsOf[version] = append(worldsOf[version], int(world))
 		}
 		for version := 1; version < len(row.Versions); version++ {
 			w.int(row.Row)

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/memory"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
@@ -45,9 +46,16 @@ type scanner struct {
 	encoders          sync.WaitGroup
 	rows              int
 	expectedRows      int
+	// check says whether the rows encoded so far leave room for more.
+	check func() error
 }
 
 func (t *Table) scan(ctx context.Context, r db.Reader) error {
+	read := sqlgen.ReadParts(t.Name, t.sqlColumns(t.allColumns()), t.parts)
+	if err := t.checkRows(ctx, r, read); err != nil {
+		return err
+	}
+	memory.Expect(t.expectedRows * len(t.Columns) * usualCellBytes)
 	t.Data = &relation.Table{Name: t.Label}
 	for _, c := range t.Columns {
 		column := relation.NewColumn(c.Name, c.Kind)
@@ -56,11 +64,11 @@ func (t *Table) scan(ctx context.Context, r db.Reader) error {
 		t.Data.Columns = append(t.Data.Columns, column)
 	}
 	s := &scanner{
-		columns: t.Data.Columns, expectedRows: t.expectedRows,
+		columns: t.Data.Columns, expectedRows: t.expectedRows, check: t.checkSize,
 		filling:  &batch{columns: make([]rawColumn, len(t.Columns))},
 		encoding: &batch{columns: make([]rawColumn, len(t.Columns))},
 	}
-	err := t.Query(ctx, r, sqlgen.ReadParts(t.Name, t.sqlColumns(t.allColumns()), t.parts), s.add)
+	err := t.Query(ctx, r, read, s.add)
 	s.flush()
 	s.encoders.Wait()
 	return err
@@ -102,9 +110,14 @@ func (s *scanner) add(fields [][]byte) error {
 		}
 		raw.text, raw.lengths = append(raw.text, field...), append(raw.lengths, int32(length))
 	}
-	if s.filling.bytes >= batchBytes {
-		s.flush()
+	if s.filling.bytes < batchBytes {
+		return nil
 	}
+	s.encoders.Wait()
+	if err := s.check(); err != nil {
+		return err
+	}
+	s.flush()
 	return nil
 }
 

@@ -20,6 +20,8 @@ type Table struct {
 	Columns []Column
 	// PrimaryKey holds the positions of the primary key's columns, if any.
 	PrimaryKey []int
+	// Workspace counts when Load checks that the table fits the memory limit.
+	Workspace Workspace
 
 	// Key holds the positions of the columns that identify a row. Without any,
 	// a row is known by its values and its occurrence.

@@ -59,8 +59,9 @@ func (m *Model) infer() (regroup bool) {
 	chunks := make([][]finding, (m.rows+chunkRows-1)/chunkRows)
 	parallel(len(chunks), func(i int) {
 		s := newSearch(m)
-		for row := int32(i * chunkRows); int(row) < min((i+1)*chunkRows, m.rows); row++ {
-			if s.enter(row) {
+		first := int32(i * chunkRows)
+		for k, restless := range m.restlessRows(first, min(chunkRows, m.rows-int(first))) {
+			if restless && s.enter(first+int32(k)) {
 				s.climb()
 				chunks[i] = s.findings(chunks[i])
 			}
@@ -87,6 +88,18 @@ func (m *Model) infer() (regroup bool) {
 		c.now = next[c.index]
 	}
 	return regroup
+}
+
+// restlessRows marks those of n rows that have a cell in question. It goes column
+// by column, which keeps what one column needs in the cache.
+func (m *Model) restlessRows(first int32, n int) []bool {
+	marks := make([]bool, n)
+	for _, c := range m.columns {
+		for k, marked := range marks {
+			marks[k] = marked || c.restless(first+int32(k))
+		}
+	}
+	return marks
 }
 
 // findings appends the posterior of the row that was just climbed.

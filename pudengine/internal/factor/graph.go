@@ -172,6 +172,17 @@ func (f *Factor) Counts(world []int32, buffer []int64) []int64 {
 	return counts
 }
 
+// CountsBy is Counts for the world of one component, in which variable v is at local[v].
+func (f *Factor) CountsBy(world, local []int32, buffer []int64) []int64 {
+	counts := append(buffer[:0], make([]int64, f.Classes())...)
+	for _, t := range f.Terms {
+		if !slices.ContainsFunc(t.When, func(l Literal) bool { return world[local[l.Var]] != l.Alt }) {
+			counts[t.Class] += int64(t.Count)
+		}
+	}
+	return counts
+}
+
 // Violations returns the number of violations, given the rows of each class.
 func (f *Factor) Violations(counts []int64) int64 {
 	var n, squares int64

@@ -130,17 +130,24 @@ func (d *Draws) Deviations(v int32, buffer []Deviation) []Deviation {
 // list returns the probability of each world of a small component, with the
 // first variable changing fastest, and the number of the best one.
 func (r *Result) list(component int) (p []float64, best int32) {
-	g, worlds := r.components.Graph(component), int32(1)
-	for _, v := range r.components.Vars(component) {
+	vars, worlds := r.components.Vars(component), int32(1)
+	for _, v := range vars {
 		best, worlds = best+worlds*r.Best[v], worlds*r.Alternatives(v)
 	}
-	p, world := make([]float64, worlds), make([]int32, g.Len())
+	p = make([]float64, worlds)
+	var alts [listedWorlds]int32
+	counts := make([]int64, 0, 8)
+	world := append(alts[:0], make([]int32, len(vars))...)
 	for w := range worlds {
 		rest := w
-		for v := range int32(len(world)) {
-			world[v], rest = rest%g.Alternatives(v), rest/g.Alternatives(v)
+		for k, v := range vars {
+			world[k], rest = rest%r.Alternatives(v), rest/r.Alternatives(v)
+			p[w] += r.Log[r.Start[v]+world[k]]
 		}
-		p[w] = g.Score(g.Log, world)
+		for _, f := range r.components.Factors(component) {
+			counts = r.Factors[f].CountsBy(world, r.components.Local, counts)
+			p[w] -= r.Factors[f].Cost(counts)
+		}
 	}
 	factor.Softmax(p, p)
 	return p, best

@@ -1,7 +1,6 @@
 package spell
 
 import (
-	"math"
 	"math/bits"
 )
 
@@ -39,7 +38,7 @@ func NewNGram(texts []string) *NGram {
 	width := min(max(bits.Len(uint(chars*levels*8)), 12), 19)
 	g := &NGram{slots: make([]ngramSlot, 1<<width), shift: uint(64 - width)}
 	for _, s := range texts {
-		walk(s, func(contexts *[levels]uint64, r rune) bool {
+		walk(s, func(contexts [levels]uint64, r rune) bool {
 			// As in Kneser–Ney smoothing, a shorter context counts a character
 			// only when it is new to the longer one.
 			for l := levels - 1; l >= 0; l-- {
@@ -61,13 +60,13 @@ func (g *NGram) at(context uint64, r rune) (ofContext, ofChar *ngramSlot) {
 	return &g.slots[h>>g.shift], &g.slots[((h>>7^h)+uint64(r)+1)*0xbf58476d1ce4e5b9>>g.shift]
 }
 
-func walk(s string, visit func(contexts *[levels]uint64, r rune) bool) {
+func walk(s string, visit func(contexts [levels]uint64, r rune) bool) {
 	var last, second, position uint64
 	step := func(r rune) bool {
 		pair := last<<8 | second<<30
 		contexts := [levels]uint64{1, last<<8 | 2, pair | 3, pair | position<<52 | 4}
 		last, second, position = uint64(r), last, min(position+1, ngramPositions)
-		return visit(&contexts, r)
+		return visit(contexts, r)
 	}
 	for _, r := range s {
 		if !step(r) {
@@ -81,7 +80,7 @@ func walk(s string, visit func(contexts *[levels]uint64, r rune) bool) {
 // left out.
 func (g *NGram) Prob(s string, learned bool) float64 {
 	total := 1.0
-	walk(s, func(contexts *[levels]uint64, r rune) bool {
+	walk(s, func(contexts [levels]uint64, r rune) bool {
 		p, rest, own := 0.0, 1.0, learned
 		for l := levels - 1; l >= 0; l-- {
 			context, char := g.at(contexts[l], r)
@@ -93,12 +92,12 @@ func (g *NGram) Prob(s string, learned bool) float64 {
 				}
 			}
 			if n > 0 && kinds > 0 {
-				p += rest * math.Min(math.Max(c-ngramDiscount, 0)/n, 1)
+				p += rest * min(max(c-ngramDiscount, 0)/n, 1)
 				rest *= ngramDiscount * kinds / n
 			}
 		}
-		total *= math.Min(p+rest/keyboardSize, 1)
+		total *= min(p+rest/keyboardSize, 1)
 		return total > leastProb
 	})
-	return math.Max(total, leastProb)
+	return max(total, leastProb)
 }
