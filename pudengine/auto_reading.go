@@ -234,7 +234,7 @@ func (f *autoFit) reason(row, column int, v relation.Value) string {
 	read := r != nil && slices.ContainsFunc(r.Options, func(o reading.Option) bool { return o.Value == v })
 	joint := f.joints[[2]int32{int32(row), int32(column)}]
 	switch _, pinned := f.pinned[column][int32(row)]; {
-	case pinned && !(read && f.Columns[column].Type != nil):
+	case pinned && (!read || f.Columns[column].Type == nil):
 		return "a label says so"
 	case read:
 		return r.Reason

@@ -94,7 +94,7 @@ func (c *column) publishable(row int32, v relation.Value, opened bool) (relation
 	switch {
 	case v != unknown:
 		return v, c.allowed[v] > 0
-	case c.allowed[y] > 0 && !(opened && nullable) && !c.contested(row):
+	case c.allowed[y] > 0 && (!opened || !nullable) && !c.contested(row):
 		return y, true
 	}
 	return relation.Null, nullable
@@ -175,7 +175,7 @@ func join(choices []choice.Choice, among []int, f *finding, hard bool) bool {
 				overlap += min(p, c.LogWeights[a]/rows)
 			}
 		}
-		if overlap < 1-alike && !(hard && overlap > 0) {
+		if overlap < 1-alike && (!hard || overlap == 0) {
 			continue
 		}
 		for i, p := range f.probs {

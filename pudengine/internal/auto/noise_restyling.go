@@ -57,7 +57,8 @@ func plain(s string) (rune, string) {
 		}
 		s = s[size:]
 		between := s == "" || s[0] < '0' || s[0] > '9' // 1.5 is not 15, nor -1 1.
-		if !unicode.IsSpace(r) && !(r >= utf8.RuneSelf && unicode.Is(unicode.Mn, r)) && !(between && (r == '.' || r == ',' || r == '\'')) {
+		accent, punctuation := r >= utf8.RuneSelf && unicode.Is(unicode.Mn, r), between && (r == '.' || r == ',' || r == '\'')
+		if !unicode.IsSpace(r) && !accent && !punctuation {
 			return unicode.ToLower(r), s
 		}
 	}

@@ -164,7 +164,8 @@ func (r *regression) density(n, mean, sigma float64) float64 {
 	}
 	stray := r.stray
 	if r.child.spec.Kind == relation.Date { // A true date is seldom centuries away.
-		stray /= 1 + math.Pow(2*(n-mean)/strayDays*math.Pi, 2)
+		distance := 2 * math.Pi * (n - mean) / strayDays
+		stray /= 1 + distance*distance
 	}
 	return (1-r.strays)*p + r.strays*stray
 }

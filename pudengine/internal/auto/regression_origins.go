@@ -43,19 +43,24 @@ func (r *regression) proposeOrigins(p *proposals) {
 			}
 		}
 	}
-	// A number that the column already has keeps its spelling there.
-	spelling := map[float64]string{}
-	for v := len(c.numbers) - 1; v > 0 && len(order) > 0; v-- {
+	p.addNumbers(order, wanted)
+	r.buildLadder()
+}
+
+// addNumbers proposes each number for the values that want it. One that the
+// column already has keeps its spelling there.
+func (p *proposals) addNumbers(numbers []float64, wanted map[float64][]relation.Value) {
+	c, spelling := p.c, map[float64]string{}
+	for v := len(c.numbers) - 1; v > 0 && len(numbers) > 0; v-- {
 		if wanted[c.numbers[v]] != nil {
 			spelling[c.numbers[v]] = c.Text(relation.Value(v))
 		}
 	}
-	for _, n := range order {
+	for _, n := range numbers {
 		for _, y := range wanted[n] {
 			p.addText(y, cmp.Or(spelling[n], strconv.FormatFloat(n, 'f', -1, 64)))
 		}
 	}
-	r.buildLadder()
 }
 
 // grid returns the largest power of ten of which nearly all the column's numbers

@@ -139,7 +139,7 @@ func (s *search) load(row int32) {
 // climb improves the row until no move does, and leaves the alternatives that
 // come close in options and near.
 func (s *search) climb() {
-	for pass := 0; pass < passLimit; pass++ {
+	for pass := range passLimit {
 		s.near, s.changes = s.near[:0], s.changes[:0]
 		for _, c := range s.columns {
 			s.options[c.index] = s.options[c.index][:0]
