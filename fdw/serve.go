@@ -18,6 +18,7 @@ import (
 const (
 	DefaultJobs         = 2
 	DefaultPollInterval = time.Second
+	DefaultMaxWALMiB    = 1024
 	// DefaultShutdownTimeout ends before the 30 s that Kubernetes allows.
 	DefaultShutdownTimeout = 20 * time.Second
 	DefaultKeepRuns        = 30 * 24 * time.Hour
@@ -34,6 +35,8 @@ type ServeOptions struct {
 	// PollInterval is the time between two looks at the rules of a followed
 	// table, and at its rows if replication cannot be used.
 	PollInterval time.Duration
+	// MaxWALMiB is the most WAL that the replication slot may keep before it is dropped.
+	MaxWALMiB int32
 	// ShutdownTimeout is how long runs may go on once the context has ended.
 	ShutdownTimeout time.Duration
 	// KeepRuns is the age at which rows of pud.runs are deleted.
@@ -54,7 +57,7 @@ func Serve(ctx context.Context, url string, opts ServeOptions) error {
 		return err
 	}
 	return worker.Serve(ctx, worker.Options{
-		Config: config, Log: cmp.Or(opts.Log, slog.Default()), Listen: opts.Listen,
+		Config: config, Log: cmp.Or(opts.Log, slog.Default()), Listen: opts.Listen, MaxWAL: int64(cmp.Or(opts.MaxWALMiB, DefaultMaxWALMiB)) << 20,
 		Jobs: cmp.Or(opts.Jobs, DefaultJobs), Poll: cmp.Or(opts.PollInterval, DefaultPollInterval),
 		Grace: cmp.Or(opts.ShutdownTimeout, DefaultShutdownTimeout), KeepRuns: cmp.Or(opts.KeepRuns, DefaultKeepRuns),
 		Clean: func(ctx context.Context, conn *pgx.Conn, relation uint32, means worker.Means) (worker.Report, error) {

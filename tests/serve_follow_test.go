@@ -43,7 +43,11 @@ func TestFollowedResultEqualsAFullRun(t *testing.T) {
 		"auto":       {rules: `SELECT pud.register('places'), pud.add_fd('places', '{zip}', '{city}')`, learn: true},
 		"duplicates": {rules: `SELECT pud.register('places', 'subset'), pud.add_fd('places', '{zip}', '{city}')`, learn: true, polling: true},
 		"keep_odds":  {rules: `SELECT pud.register('places', 'subset', keep_odds => 'odds'), pud.add_fd('places', '{zip}', '{city}', weight => 0.3)`},
-		"no key":     {rules: `SELECT pud.register('places', 'subset', key => '{}', keep_odds => 'odds'), pud.add_key('places', '{zip,odds}')`},
+		"candidates": {rules: `
+			CREATE TABLE offers AS SELECT a.id, 'city' AS pud_column, b.city AS pud_value, count(*)::float8 AS pud_weight
+				FROM places a JOIN places b USING (zip) WHERE a.id <= 160 OR a.id % 25 = 0 GROUP BY a.id, b.city;
+			SELECT pud.register('places', candidates => 'offers'), pud.add_fd('places', '{zip}', '{city}', weight => 0.1)`},
+		"no key": {rules: `SELECT pud.register('places', 'subset', key => '{}', keep_odds => 'odds'), pud.add_key('places', '{zip,odds}')`},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -56,7 +60,7 @@ func TestFollowedResultEqualsAFullRun(t *testing.T) {
 			}
 			w := db.serve()
 			db.awaitFresh()
-			if !c.polling {
+			if !c.polling && name != "candidates" { // Its table of offers has no key, and is polled.
 				w.await("following changes by replication")
 			}
 			rng := rand.New(rand.NewPCG(1, 2))
@@ -199,4 +203,24 @@ func TestFollowerHoldsNoWALAndReconnects(t *testing.T) {
 	db.Want(keptClaims, "3 5 7")
 	w.stop()
 	db.Await(slots, "0")
+}
+
+func TestFollowerDropsASlotThatAnOpenTransactionHoldsBack(t *testing.T) {
+	t.Parallel()
+	db := on(t, pgtest.NewOn(t, pgtest.Private(t, map[string]string{"wal_level": "logical"}))).allowReplication()
+	db.pud("migrate")
+	db.Exec(claims + followClaims)
+	w := db.serve("--max-wal-mib=4")
+	w.await("following changes by replication")
+	slot := db.Value(`SELECT slot_name FROM pg_replication_slots`)
+	forgotten := db.Session()
+	forgotten.Exec(`BEGIN; INSERT INTO claims VALUES (7, 1, 100)`)
+	db.Exec(`CREATE TABLE other AS SELECT repeat('x', 1000) FROM generate_series(1, 5000)`)
+	db.Await(slots+` AND slot_name = '`+slot+`'`, "0")
+	w.await("polling for changes")
+	db.Exec(`INSERT INTO claims VALUES (6, 0, 100)`)
+	db.Await(keptClaims, "3 5 6")
+	forgotten.Exec(`COMMIT`)
+	db.Await(`SELECT follow_mode FROM pud.freshness`, "replication")
+	db.Await(keptClaims, "5 6 7")
 }

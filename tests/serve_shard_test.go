@@ -46,13 +46,8 @@ func TestShardedResultEqualsTheWholeTablesUnderGivenWeights(t *testing.T) {
 func TestTwoWorkersShareTheShards(t *testing.T) {
 	t.Parallel()
 	db := newDatabase(t, regions, `
-		CREATE FUNCTION gate(id int) RETURNS boolean LANGUAGE plpgsql STABLE AS $$ BEGIN
-			-- A shard's rows, but not the sample's, wait while a session holds lock 1.
-			IF current_setting('application_name') = 'pud-fdw' AND id > 0 THEN
-				PERFORM pg_advisory_lock_shared(1), pg_advisory_unlock_shared(1);
-			END IF;
-			RETURN true;
-		END $$;
+		CREATE FUNCTION gate(id int) RETURNS boolean LANGUAGE plpgsql STABLE SET lock_timeout = 0 AS
+			'BEGIN PERFORM pg_advisory_lock_shared(1), pg_advisory_unlock_shared(1); RETURN true; END';
 		SELECT pud.register('places', shard_by => '{region}'), pud.add_fd('places', '{region,zip}', '{city}'), pud.add_check('places', 'gate(id)', 1)`)
 	db.pud("clean")
 	alone := db.results("places")
@@ -73,6 +68,18 @@ func TestTwoWorkersShareTheShards(t *testing.T) {
 		w.await("solved a shard")
 	}
 	db.Await(leftovers)
+
+	// An ALTER waits for the run's snapshot, and the jobs' next reads queue behind it.
+	db.Exec(`SELECT pg_advisory_lock(1), pud.request_clean('places')`)
+	db.Await(blocked, "3")
+	altered, owner := make(chan error, 1), db.Session()
+	go func() { altered <- owner.Try(`ALTER TABLE places ALTER city SET DEFAULT NULL`) }()
+	db.Await(`SELECT count(*) FROM pg_locks WHERE relation = 'places'::regclass AND NOT granted`, "1")
+	db.Exec(`SELECT pg_advisory_unlock(1)`)
+	db.awaitFresh()
+	if err := <-altered; err != nil {
+		t.Error(err)
+	}
 
 	// Whether the helper dies or the run itself, the other worker finishes.
 	for _, victim := range []string{"<>", "="} {

@@ -134,3 +134,12 @@ func TestServeSaysWhyItCannotStartAndEndsWithItsCatalog(t *testing.T) {
 	db.Want(`SELECT count(*) FROM pg_namespace WHERE nspname LIKE 'pud%' OR nspname = 'clean'`, "0")
 	db.Want(`SELECT count(*) FROM pg_publication`, "0")
 }
+
+func TestServeRefusesAPoolerThroughWhichShardsAreCleaned(t *testing.T) {
+	t.Parallel()
+	db := newDatabase(t, claims, `SELECT pud.register('claims', shard_by => '{k}')`)
+	url := startPgBouncer(db)
+	wantText(t, db.pudFails(1, "serve", "--database-url", url), "direct connection")
+	db.pud("clean", "--database-url", url)
+	db.Want(keptClaims, "1 3 5")
+}

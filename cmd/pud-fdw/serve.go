@@ -46,6 +46,7 @@ direct connection, not a pooler. The log goes to stderr, as JSON with --json.`,
 	flags.StringVar(&opts.Listen, "listen", "", "the HOST:PORT of /healthz and /metrics (default: none)")
 	flags.IntVar(&opts.Jobs, "jobs", fdw.DefaultJobs, "how many scheduled or requested runs, and how many shards, to work on at once")
 	flags.DurationVar(&opts.PollInterval, "poll-interval", fdw.DefaultPollInterval, "how often to look at a followed table's rules, and at its rows without replication")
+	flags.Int32Var(&opts.MaxWALMiB, "max-wal-mib", fdw.DefaultMaxWALMiB, "drop the replication slot, and poll for a while, if it keeps more WAL than this")
 	flags.DurationVar(&opts.ShutdownTimeout, "shutdown-timeout", fdw.DefaultShutdownTimeout, "how long runs may go on after SIGTERM or Ctrl-C")
 	flags.DurationVar(&opts.KeepRuns, "keep-runs", fdw.DefaultKeepRuns, "how long to keep the rows of pud.runs")
 	flags.Uint64Var(&opts.Seed, "seed", 0, "the seed of every random draw")
@@ -56,6 +57,9 @@ direct connection, not a pooler. The log goes to stderr, as JSON with --json.`,
 func checkServeOptions(opts fdw.ServeOptions) error {
 	if opts.Jobs < 1 || opts.Jobs > mostJobs {
 		return fmt.Errorf("--jobs must be from 1 to %d", mostJobs)
+	}
+	if opts.MaxWALMiB < 1 {
+		return errors.New("--max-wal-mib must be 1 or more")
 	}
 	if min(opts.PollInterval, opts.ShutdownTimeout, opts.KeepRuns) < time.Millisecond {
 		return errors.New("--poll-interval, --shutdown-timeout and --keep-runs must be 1ms or more")

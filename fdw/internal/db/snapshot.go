@@ -38,9 +38,11 @@ type Snapshot struct {
 // Begin takes a snapshot. The connection serves nothing else until Close.
 func Begin(ctx context.Context, conn *pgx.Conn) (*Snapshot, error) { return begin(ctx, conn, "") }
 
-// Join is Begin with a snapshot that another connection has exported.
+// Join is Begin with a snapshot that another connection has exported. It waits
+// only briefly for a lock: DDL may be waiting for the exporter, and the exporter
+// for this reader, in a deadlock that the server cannot see.
 func Join(ctx context.Context, conn *pgx.Conn, exported string) (*Snapshot, error) {
-	return begin(ctx, conn, "SET TRANSACTION SNAPSHOT "+sqlgen.Literal(exported)+";")
+	return begin(ctx, conn, "SET TRANSACTION SNAPSHOT "+sqlgen.Literal(exported)+"; SET LOCAL lock_timeout = '1s';")
 }
 
 // Export returns a name for Join, which is good until Close.

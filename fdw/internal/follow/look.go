@@ -27,8 +27,8 @@ type survey struct {
 	Stamp  string
 	Tables string
 	Inputs []input
-	// Snapshot says which transactions the survey saw, and WAL how far the log had come.
-	Snapshot, WAL string
+	// Snapshot says which transactions the survey saw.
+	Snapshot string
 }
 
 // input is a relation that a run reads.
@@ -85,9 +85,6 @@ func (f *Follower) look(ctx context.Context) (spent time.Duration, err error) {
 	})
 	if err != nil {
 		return spent, err
-	}
-	if written, err := pglogrepl.ParseLSN(now.WAL); err == nil {
-		f.Stream.limitLag(written)
 	}
 	reshaped := now.Stamp != f.survey.Stamp
 	if reshaped {

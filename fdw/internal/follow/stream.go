@@ -28,9 +28,6 @@ const (
 	// silence is how long either side waits for the other before it hangs up,
 	// which drops the slot.
 	silence = time.Minute
-	// mostLag is the most WAL that the stream may fall behind. Past that, it is
-	// cheaper to start afresh and read the tables again.
-	mostLag = 1 << 30
 	// The pause before opening the stream again doubles from the first to the second.
 	firstReopening, lastReopening = time.Second, time.Minute
 	// recentCommits is how many transactions a new subscriber is told of. A commit
@@ -57,7 +54,9 @@ type Stream struct {
 	trouble         string
 	position        pglogrepl.LSN
 	recent          []uint32
-	hangUp          context.CancelCauseFunc
+	// slot is empty while there is none.
+	slot   string
+	hangUp context.CancelCauseFunc
 }
 
 const opening = "the replication slot is being created, which waits for the transactions that are writing"
@@ -150,14 +149,24 @@ func (s *Stream) reach(ctx context.Context, epoch int, position pglogrepl.LSN) (
 	return reached
 }
 
-// limitLag drops the slot if the log has been written too far beyond it.
-func (s *Stream) limitLag(written pglogrepl.LSN) {
+// LimitWAL drops the slot if it keeps more than so many bytes of WAL, as it does
+// when the stream falls behind or some transaction stays open.
+func (s *Stream) LimitWAL(ctx context.Context, conn *pgx.Conn, most int64) error {
 	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.epoch != 0 && written > s.position+mostLag {
-		s.hangUp(fmt.Errorf("it fell more than %d MiB of WAL behind", mostLag>>20))
+	slot, hangUp := s.slot, s.hangUp
+	s.mu.Unlock()
+	if slot == "" {
+		return nil
 	}
+	var tooMuch bool
+	err := conn.QueryRow(ctx, keepsMoreSQL, slot, most).Scan(&tooMuch)
+	if tooMuch {
+		hangUp(fmt.Errorf("its slot kept more than %d MiB of WAL, for a long transaction or a burst of writes", most>>20))
+	}
+	return err
 }
+
+const keepsMoreSQL = `SELECT EXISTS (SELECT FROM pg_replication_slots WHERE slot_name = $1 AND pg_current_wal_lsn() - restart_lsn > $2::bigint)`
 
 // Run keeps the stream open while it is needed, until ctx ends.
 func (s *Stream) Run(ctx context.Context) {
@@ -208,6 +217,8 @@ func (s *Stream) serve(ctx context.Context) error {
 	}
 	defer closeStream(ctx, conn)
 	slot := "pud_" + strings.ToLower(rand.Text())
+	s.update(func() { s.slot = slot })
+	defer s.update(func() { s.slot = "" })
 	created, err := pglogrepl.CreateReplicationSlot(ctx, conn, slot, plugin,
 		pglogrepl.CreateReplicationSlotOptions{Temporary: true, SnapshotAction: "NOEXPORT_SNAPSHOT"})
 	if err != nil {

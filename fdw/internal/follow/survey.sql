@@ -59,5 +59,4 @@ SELECT json_build_object(
         SELECT string_agg(concat_ws('.', nullif(name ->> 'Schema', 'public'), name ->> 'Table'), ', ')
         FROM registered, pud.describe(relation) AS name),
     'Inputs', ARRAY(SELECT input FROM inputs),
-    'Snapshot', pg_current_snapshot()::text,
-    'WAL', pg_current_wal_lsn()::text)
+    'Snapshot', pg_current_snapshot()::text)

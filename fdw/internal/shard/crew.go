@@ -31,8 +31,30 @@ type Crew struct {
 	Done func(run int64, shard, rows int)
 }
 
+// patience keeps a run from waiting for ever, on this connection, for a
+// transaction that waits for its snapshot on another.
+const patience = "SET LOCAL lock_timeout = '10s'"
+
 func (c *Crew) write(ctx context.Context, f func(pgx.Tx) error) error {
-	return c.Pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error { return db.Write(ctx, conn.Conn(), f) })
+	return c.Pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
+		return db.Write(ctx, conn.Conn(), func(tx pgx.Tx) error {
+			if _, err := tx.Exec(ctx, patience); err != nil {
+				return err
+			}
+			return f(tx)
+		})
+	})
+}
+
+// lockShard says whether it got the lock. It waits for as long as a shard may take, or not at all.
+func lockShard(ctx context.Context, tx pgx.Tx, run int64, i int, wait bool) (locked bool, err error) {
+	key := fmt.Sprintf("(hashtextextended('pud-fdw shard %d %d', 0))", run, i)
+	if !wait {
+		err = tx.QueryRow(ctx, "SELECT pg_try_advisory_xact_lock"+key).Scan(&locked)
+		return locked, err
+	}
+	_, err = tx.Exec(ctx, "SET LOCAL lock_timeout = 0; SET LOCAL statement_timeout = 0; SELECT pg_advisory_xact_lock"+key+";"+patience)
+	return err == nil, err
 }
 
 // share offers the shards, and collects them all.
@@ -102,14 +124,8 @@ INSERT INTO pud_jobs.shards SELECT $1::bigint, generate_series(0, $4::integer - 
 // claim calls f under a shard's lock, with its staged result if it has one. It
 // does nothing if the shard has been collected, or if it is locked and wait is false.
 func (c *Crew) claim(ctx context.Context, run int64, i int, wait bool, f func(tx pgx.Tx, staged []byte) error) error {
-	const key = "(hashtextextended(format('pud-fdw shard %s %s', $1::bigint, $2::integer), 0))"
-	lock := "SELECT pg_try_advisory_xact_lock" + key
-	if wait {
-		lock = "SELECT true FROM pg_advisory_xact_lock" + key
-	}
 	return c.write(ctx, func(tx pgx.Tx) error {
-		var locked bool
-		if err := tx.QueryRow(ctx, lock, run, i).Scan(&locked); err != nil || !locked {
+		if locked, err := lockShard(ctx, tx, run, i, wait); !locked {
 			return err
 		}
 		var staged []byte

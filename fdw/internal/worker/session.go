@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"runtime/debug"
 	"strings"
 	"sync"
 	"time"
@@ -180,6 +181,9 @@ func (s *session) loop(ctx context.Context) error {
 		if err == nil {
 			err = s.assignFollowers(step)
 		}
+		if err == nil {
+			err = s.stream.LimitWAL(step, s.control, s.MaxWAL)
+		}
 		if err == nil && time.Since(tidied) > tidyEvery {
 			tidied, err = time.Now(), s.tidy(step)
 		}
@@ -222,6 +226,12 @@ func (s *session) clean(ctx context.Context, relation uint32, trigger string, me
 	began := time.Now()
 	var report Report
 	err := s.pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) (err error) {
+		defer func() {
+			// One table's failure, even by a bug, must not end the runs of the others.
+			if cause := recover(); cause != nil {
+				report.Tables, err = fmt.Sprint(relation), fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
+			}
+		}()
 		report, err = s.Clean(ctx, conn.Conn(), relation, Means{Memory: memory, Crew: s.crew})
 		return err
 	})

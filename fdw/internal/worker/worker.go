@@ -35,6 +35,8 @@ type Options struct {
 	Listen string
 	// Poll is the time between two looks at a followed table.
 	Poll time.Duration
+	// MaxWAL is the most bytes that the replication slot may keep.
+	MaxWAL int64
 	// Grace is how long runs may go on once the worker is told to stop.
 	Grace time.Duration
 	// KeepRuns is how long a row of pud.runs is kept.
