@@ -42,12 +42,13 @@ BEGIN
 END $$;
 
 -- Fills each hole with a scan named pud_scan_N, of which the planner knows
--- nothing. If marked, each column leaves a mark wherever the plan uses it.
+-- nothing. If marked, each column that the plan needs leaves a mark in the scan's
+-- output. OFFSET keeps it there, since EXPLAIN does not print every expression.
 CREATE FUNCTION pud.fill_stand_ins(body text, holes regclass[], marked boolean) RETURNS text
 LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp
 RETURN pud.fill(body, ARRAY(
     SELECT CASE WHEN marked
-        THEN format('SELECT %s FROM pg_catalog.generate_series(1, 1000) AS pud_scan_%s (n)', string_agg(
+        THEN format('SELECT %s FROM pg_catalog.generate_series(1, 1000) AS pud_scan_%s (n) OFFSET 0', string_agg(
             format('CAST(pg_catalog.concat(n, ''pud_mark_%s_%s_'') AS %s)%s AS %I', h.n, c.n, c.type, c.collated, c.name), ', ' ORDER BY c.n), h.n)
         ELSE format('SELECT * FROM pg_catalog.json_to_recordset(''[]'') AS pud_scan_%s (%s)', h.n, string_agg(
             format('%I %s%s', c.name, c.type, c.collated), ', ' ORDER BY c.n)) END
@@ -130,6 +131,8 @@ LANGUAGE sql IMMUTABLE SET search_path = pg_catalog, pg_temp AS $$
             node ->> 'Node Type' IN ('Hash', 'Materialize', 'Memoize', 'Result') OR node ->> 'Join Type' = 'Inner'
             -- With several holes, these would make the one pass try every pair of rows.
             OR holes = 1 AND (node ->> 'Node Type' IN ('Subquery Scan', 'Sort', 'ProjectSet')
+                -- A grouping with no aggregate only removes duplicates.
+                OR NOT node ? 'Filter' AND node -> 'Group Key' @> (node -> 'Output')
                 OR (node ->> 'Join Type', child ->> 'Parent Relationship')
                     IN (('Left', 'Outer'), ('Semi', 'Outer'), ('Anti', 'Outer'), ('Right', 'Inner')))) IS TRUE
         FROM tree, jsonb_array_elements(node -> 'Plans') child)
@@ -274,8 +277,9 @@ BEGIN
 END $$;
 
 -- Runs a filled template, read-only and in the caller's snapshot. $1 is the arguments.
+-- With the default work_mem, grouping the answers of a large table spills to disk.
 CREATE FUNCTION pud.evaluate(statement text, search_path name[], arguments text[]) RETURNS SETOF record
-LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET standard_conforming_strings = on SET jit = off AS $$
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET standard_conforming_strings = on SET jit = off SET work_mem = '64MB' AS $$
 BEGIN
     PERFORM set_config('search_path', pud.path_setting(search_path), true);
     RETURN QUERY EXECUTE statement USING arguments;

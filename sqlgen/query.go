@@ -222,5 +222,5 @@ func CopyAnswers(store int64) string {
 
 // VacuumAnswers frees the space of a saved query's last answers.
 func VacuumAnswers(store int64) string {
-	return fmt.Sprintf("VACUUM (SKIP_LOCKED, ANALYZE) pud_store.answers_%d", store)
+	return fmt.Sprintf("VACUUM (SKIP_LOCKED) pud_store.answers_%d", store)
 }

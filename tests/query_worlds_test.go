@@ -35,6 +35,11 @@ var queryForms = []string{
 	`SELECT id, rank() OVER (PARTITION BY zip ORDER BY id) FROM people`,
 	`WITH places AS (SELECT * FROM places WHERE city <> 'c') SELECT a.id, (SELECT count(*) FROM public.places b WHERE b.city = a.city) AS n FROM places a`,
 	`WITH RECURSIVE up (id) AS (SELECT 1 UNION SELECT p.id FROM up JOIN people p ON p.id = up.id + 1) SELECT max(id) FROM up`,
+	`SELECT id FROM places WHERE city NOT IN (SELECT city FROM regions)`,
+	`SELECT v.x FROM places l, LATERAL (VALUES (l.city), (l.zip::text)) v (x)`,
+	`SELECT city FROM regions WHERE city IN (SELECT city FROM places)`,
+	`SELECT zip FROM people GROUP BY ROLLUP (zip)`,
+	`SELECT DISTINCT ON (zip) zip, id FROM people ORDER BY zip, id DESC`,
 	`SELECT FROM people WHERE id IN (1, 3)`,
 }
 
@@ -291,8 +296,14 @@ func TestSampledQueriesStayWithinTheirError(t *testing.T) {
 		}
 	}
 	wantExactAnswers(t, "filtered", askClient(t, client, `SELECT g, count(*) FROM coins WHERE g = 3 GROUP BY g`, fdw.QueryOptions{}), few)
-	wantExactAnswers(t, "projected", askClient(t, client, `SELECT DISTINCT g > 0 AS x FROM coins`, fdw.QueryOptions{}),
-		distribution{`{"x": false}`: {1 - math.Pow(1-p, size), 0}, `{"x": true}`: {1 - math.Pow(1-p, (groups-1)*size), 0}})
+	projected := distribution{`{"x": false}`: {1 - math.Pow(1-p, size), 0}, `{"x": true}`: {1 - math.Pow(1-p, (groups-1)*size), 0}}
+	for _, query := range []string{
+		`SELECT DISTINCT g > 0 AS x FROM coins`,
+		`WITH seen AS (SELECT DISTINCT g FROM coins) SELECT g > 0 AS x FROM seen`,
+		`SELECT g > 0 AS x FROM (SELECT g FROM coins GROUP BY g) seen ORDER BY 1`,
+	} {
+		wantExactAnswers(t, query, askClient(t, client, query, fdw.QueryOptions{}), projected)
+	}
 }
 
 // The paper's theorem: under the uniform PUD, as keeping a row and obeying the

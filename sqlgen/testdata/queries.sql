@@ -34,4 +34,4 @@ SELECT e.*, (SELECT to_jsonb(pud_row.*) FROM (SELECT e.pud_1 AS "price") AS pud_
 
 COPY pud_store.answers_7 FROM STDIN
 
-VACUUM (SKIP_LOCKED, ANALYZE) pud_store.answers_7
+VACUUM (SKIP_LOCKED) pud_store.answers_7

@@ -147,6 +147,9 @@ func (e *evaluation) derive(ctx context.Context, picks []pudengine.Pick) ([]deri
 	var all []derived
 	err = e.run(ctx, e.sql.Lineage(), arguments, e.request.JSON, func(answer Answer, lineage []byte) error {
 		conjunctions, certain, err := e.parseLineage(lineage, picks)
+		if len(all) == cap(all) {
+			all = slices.Grow(all, len(all)) // Left to itself, a long slice grows by only a quarter.
+		}
 		if certain || len(conjunctions) > 0 {
 			all = append(all, derived{answer, conjunctions})
 		}

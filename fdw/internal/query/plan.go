@@ -49,7 +49,7 @@ func Analyze(ctx context.Context, r db.Reader, request Request) (*Plan, error) {
 	return p, err
 }
 
-// Answer runs the query. It solves the tables that solutions lacks, and adds them.
+// Answer runs the query, and gives its answers in no order. It solves the tables that solutions lacks, and adds them.
 func (p *Plan) Answer(ctx context.Context, r db.Reader, all *catalog.Catalog, solutions *Solutions) (*Result, error) {
 	e, err := p.prepare(ctx, r, all, solutions)
 	if err != nil {
@@ -71,7 +71,6 @@ func (p *Plan) Answer(ctx context.Context, r db.Reader, all *catalog.Catalog, so
 		result.Columns = append(result.Columns, Column{c.Name, c.Type})
 	}
 	result.Answers = slices.DeleteFunc(result.Answers, func(a Answer) bool { return a.Confidence == 0 })
-	slices.SortFunc(result.Answers, compareAnswers)
 	return result, nil
 }
 

@@ -5,6 +5,7 @@ package query
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
@@ -45,20 +46,25 @@ type Answer struct {
 	Confidence, Error float64
 }
 
-// Result has a query's answers, by falling confidence.
+// Result has a query's answers.
 type Result struct {
 	Columns []Column
 	Answers []Answer
 }
 
-// Ask answers a query on the data that r sees. It loads and solves the
-// registered tables that the query reads; all is the whole catalog.
+// Ask answers a query on the data that r sees, by falling confidence. It loads
+// and solves the registered tables that the query reads; all is the whole catalog.
 func Ask(ctx context.Context, r db.Reader, all *catalog.Catalog, request Request) (*Result, error) {
 	plan, err := Analyze(ctx, r, request)
 	if err != nil {
 		return nil, err
 	}
-	return plan.Answer(ctx, r, all, &Solutions{})
+	result, err := plan.Answer(ctx, r, all, &Solutions{})
+	if err != nil {
+		return nil, err
+	}
+	slices.SortFunc(result.Answers, compareAnswers)
+	return result, nil
 }
 
 // Solutions keeps the tables that have been read and solved, so that several
