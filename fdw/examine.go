@@ -65,7 +65,10 @@ func (c *Client) examine(ctx context.Context, table string, seed *uint64, progre
 }
 
 func (s *subject) solve(ctx context.Context) (err error) {
-	s.Solution, err = s.Solve(ctx, s.opts)
+	if s.Solution, err = s.Solve(ctx, s.opts); err == nil && len(s.rules.ShardBy) > 0 {
+		s.Posterior.Warnings = append(s.Posterior.Warnings,
+			"the table was cleaned whole here, and not in shards, so what is learned can differ from the published run's")
+	}
 	return err
 }
 
