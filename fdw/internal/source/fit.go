@@ -10,11 +10,7 @@ import (
 	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
-const (
-	cellBytes = 4
-	// usualCellBytes is about the peak of a whole run, garbage included.
-	usualCellBytes = 64
-)
+const cellBytes = 4
 
 // Workspace is the least memory, in bytes, that will be needed beside a table's data.
 type Workspace struct{ PerRow, PerCell, PerValue int }

@@ -9,7 +9,6 @@ import (
 	"sync/atomic"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
-	"github.com/pud-fdw/pud-fdw/fdw/internal/memory"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
@@ -55,7 +54,6 @@ func (t *Table) scan(ctx context.Context, r db.Reader) error {
 	if err := t.checkRows(ctx, r, read); err != nil {
 		return err
 	}
-	memory.Expect(t.expectedRows * len(t.Columns) * usualCellBytes)
 	t.Data = &relation.Table{Name: t.Label}
 	for _, c := range t.Columns {
 		column := relation.NewColumn(c.Name, c.Kind)
