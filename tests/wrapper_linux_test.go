@@ -75,7 +75,6 @@ func TestWrapperGivesTheChildNothingOfTheBackends(t *testing.T) {
 	super.Exec(`SELECT pg_advisory_lock(8)`)
 	_, child, outcome := db.startScan(`TABLE live.gated`, "advisory")
 	super.Want(`SELECT pg_read_binary_file('/proc/`+child+`/environ')`, `\x`)
-	wantText(t, super.Value(`SELECT pg_read_file('/proc/`+child+`/status')`), "SigIgn:\t0000000")
 	super.Exec(`SELECT pg_advisory_unlock(8)`)
 	if err := <-outcome; err != nil {
 		t.Error(err)
@@ -89,6 +88,11 @@ func TestWrapperGivesTheChildNothingOfTheBackends(t *testing.T) {
 	db.useScript("ls /proc/self/fd >" + listing)
 	db.wantState(`TABLE live.gated`, "38000")
 	super.Want(`SELECT pg_read_file('`+listing+`')`, "0\n1\n2\n3\n")
+
+	// A backend ignores SIGPIPE. The last four digits stand for signals 1 to 16.
+	db.useScript("grep SigIgn /proc/self/status >" + listing)
+	db.wantState(`TABLE live.gated`, "38000")
+	wantText(t, super.Value(`SELECT pg_read_file('`+listing+`')`), "0000\n")
 }
 
 func TestWrapperLeavesNothingAfterAThousandScans(t *testing.T) {

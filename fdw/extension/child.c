@@ -65,6 +65,10 @@ open_pipe(int *ours, int *theirs, bool we_write)
 	}
 	*ours = ends[we_write ? 1 : 0];
 	*theirs = ends[we_write ? 0 : 1];
+#ifdef F_SETPIPE_SZ
+	/* Lets each side work on while the other is busy. A refusal only costs time. */
+	(void) fcntl(*ours, F_SETPIPE_SZ, 16 * PUD_CHUNK_BYTES);
+#endif
 	return fcntl(*ours, F_SETFL, O_NONBLOCK) == 0;
 }
 

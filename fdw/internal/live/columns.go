@@ -60,7 +60,7 @@ func (t *task) checkColumns(ctx context.Context, computed []sqlgen.Column, exact
 	if err != nil || len(faults) == 0 {
 		return err
 	}
-	return &wire.Failure{
+	return &wire.Error{
 		Code: columnsDoNotMatch, Hint: hint,
 		Message: fmt.Sprintf("the columns of foreign table %q do not match %s: %s", t.Table, what, strings.Join(faults, "; ")),
 	}

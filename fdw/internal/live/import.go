@@ -21,7 +21,7 @@ func (t *task) importSchema(ctx context.Context) error {
 		return r.Name.Schema == "" || r.Name.Schema != t.Schema && r.TargetSchema != t.Schema
 	})
 	if len(relations) == 0 && len(found) == 0 {
-		return &wire.Failure{Code: schemaNotFound, Message: fmt.Sprintf("schema %q does not exist", t.Schema)}
+		return &wire.Error{Code: schemaNotFound, Message: fmt.Sprintf("schema %q does not exist", t.Schema)}
 	}
 	if len(relations) == 0 {
 		return t.warn(fmt.Sprintf("schema %q has no registered table, so nothing was imported: call pud.register first", t.Schema))

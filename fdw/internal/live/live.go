@@ -41,7 +41,7 @@ var sentence = publish.SentencesFor("UTF8")
 
 // Serve answers one request of the backend at the other end of in and out.
 func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
-	return wire.Serve(ctx, in, out, func(ctx context.Context, backend *wire.Backend, request wire.Request) *wire.Failure {
+	return wire.Serve(ctx, in, out, func(ctx context.Context, backend *wire.Backend, request wire.Request) *wire.Error {
 		t := &task{Request: request, backend: backend}
 		if err := t.run(ctx); err != nil {
 			return asFailure(err)
@@ -69,12 +69,12 @@ func (t *task) run(ctx context.Context) (err error) {
 }
 
 // asFailure keeps the SQLSTATE and hint of an error that came from the server.
-func asFailure(err error) *wire.Failure {
-	failure := wire.Failure{Code: fdwError, Message: err.Error()}
-	if own, ok := errors.AsType[*wire.Failure](err); ok {
+func asFailure(err error) *wire.Error {
+	failure := wire.Error{Code: fdwError, Message: err.Error()}
+	if own, ok := errors.AsType[*wire.Error](err); ok {
 		failure = *own
 	} else if server, ok := errors.AsType[*pgconn.PgError](err); ok {
-		failure = wire.Failure{Code: server.Code, Message: strings.Replace(err.Error(), server.Error(), server.Message, 1), Hint: server.Hint}
+		failure = wire.Error{Code: server.Code, Message: strings.Replace(err.Error(), server.Error(), server.Message, 1), Hint: server.Hint}
 	}
 	failure.Message, failure.Hint = sentence(failure.Message), sentence(failure.Hint)
 	return &failure

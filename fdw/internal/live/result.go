@@ -9,6 +9,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/publish"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/wire"
@@ -56,15 +57,18 @@ func (t *task) result(ctx context.Context) error {
 func (t *task) find(ctx context.Context) (*catalog.Relation, *catalog.Catalog, error) {
 	name := sqlgen.Name{Schema: t.Options["schema_name"], Name: t.Options["table_name"]}
 	relation, err := t.catalog.Find(ctx, t.backend, name.SQL())
+	if db.Code(err) != "" {
+		return nil, nil, err
+	}
 	if err != nil {
-		return nil, nil, &wire.Failure{
+		return nil, nil, &wire.Error{
 			Code: tableNotFound, Message: fmt.Sprintf("foreign table %q stands for %s.%s, which is not a registered table", t.Table, name.Schema, name.Name),
 			Hint: "Call pud.register, or correct the options schema_name and table_name.",
 		}
 	}
 	named := []*catalog.Relation{relation}
 	if table, denied := t.catalog.Tied(named).Denied(); denied {
-		return nil, nil, &wire.Failure{
+		return nil, nil, &wire.Error{
 			Code: insufficientPrivilege, Message: "permission denied for table " + table.String(),
 			Hint: fmt.Sprintf("Reading foreign table %q takes SELECT on every table that it is computed from.", t.Table),
 		}

@@ -46,16 +46,31 @@ func NewLive(ctx context.Context, reader db.Reader, s *compute.Solution, r int, 
 // Write writes the rows in COPY's text format.
 func (l *Live) Write(out io.Writer) error {
 	w := &copyWriter{out: out}
-	switch l.kind {
-	case sqlgen.CandidatesView:
+	switch {
+	case l.kind == sqlgen.CandidatesView:
 		l.candidates(w)
-	case sqlgen.RepairsView:
+	case l.kind == sqlgen.RepairsView:
 		l.repairs(w)
+	case l.kind == sqlgen.MLIView && !l.result.Subset:
+		l.repairedRows(w)
 	default:
 		l.rows(w)
 	}
 	w.flush()
 	return w.err
+}
+
+// repairedRows writes the MLI of an update repair, with no need to list versions.
+func (l *Live) repairedRows(w *copyWriter) {
+	mli := l.posterior.MLI(l.r)
+	for row := range mli.Len() {
+		for c, column := range mli.Columns {
+			l.shown(w, row, c, column.Cells[row])
+		}
+		if !w.endRow() {
+			return
+		}
+	}
 }
 
 // rows writes the versions of each row that the view shows.

@@ -30,7 +30,7 @@ type Backend struct {
 // Serve greets the backend, and hands its request to serve. The context ends if
 // the backend does. Whatever serve returns is reported to the backend, so Serve
 // fails only if that cannot be done.
-func Serve(ctx context.Context, in io.Reader, out io.Writer, serve func(context.Context, *Backend, Request) *Failure) error {
+func Serve(ctx context.Context, in io.Reader, out io.Writer, serve func(context.Context, *Backend, Request) *Error) error {
 	if _, err := fmt.Fprintf(out, "pud-fdw protocol %d\n", Version); err != nil {
 		return err
 	}
@@ -55,14 +55,14 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, serve func(context.
 	return writeMessage(out, kindDone, nil)
 }
 
-// Failure is an error for the backend to raise.
-type Failure struct {
+// Error is one for the backend to raise.
+type Error struct {
 	// Code is a SQLSTATE.
 	Code, Message, Hint string
 }
 
 // Error implements error.
-func (f *Failure) Error() string { return f.Message }
+func (f *Error) Error() string { return f.Message }
 
 // listen reads at all times, and so notices at once when the backend is gone.
 func (b *Backend) listen(ctx context.Context, in io.Reader) error {

@@ -41,7 +41,7 @@ func converse(t *testing.T, serve func(context.Context, *Backend, Request), word
 	silence, hangUp := io.Pipe()
 	defer hangUp.Close()
 	in := io.MultiReader(bytes.NewReader(slices.Concat(words...)), silence)
-	err := Serve(t.Context(), in, io.Discard, func(ctx context.Context, b *Backend, r Request) *Failure {
+	err := Serve(t.Context(), in, io.Discard, func(ctx context.Context, b *Backend, r Request) *Error {
 		serve(ctx, b, r)
 		return nil
 	})
@@ -89,7 +89,7 @@ func TestAQueryPastItsDeadlineGivesTheCause(t *testing.T) {
 
 func TestTheWorkEndsWithTheBackend(t *testing.T) {
 	var cause error
-	err := Serve(t.Context(), bytes.NewReader(scanRequest), io.Discard, func(ctx context.Context, _ *Backend, _ Request) *Failure {
+	err := Serve(t.Context(), bytes.NewReader(scanRequest), io.Discard, func(ctx context.Context, _ *Backend, _ Request) *Error {
 		<-ctx.Done()
 		cause = context.Cause(ctx)
 		return nil
@@ -124,7 +124,7 @@ func FuzzServe(f *testing.F) {
 		var out bytes.Buffer
 		size := 0
 		// An error is a fair answer to most inputs.
-		_ = Serve(t.Context(), bytes.NewReader(words), &out, func(_ context.Context, b *Backend, _ Request) *Failure {
+		_ = Serve(t.Context(), bytes.NewReader(words), &out, func(_ context.Context, b *Backend, _ Request) *Error {
 			for range 3 {
 				_ = b.Query(t.Context(), "SELECT $1", []string{"x"}, func(fields [][]byte) error {
 					size += numberBytes*(1+len(fields)) + len(bytes.Join(fields, nil))
