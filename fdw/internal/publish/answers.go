@@ -78,7 +78,7 @@ func (a *Answers) attempt(ctx context.Context, tx pgx.Tx, f func(pgx.Tx) error) 
 
 // fill stores the answers. It takes no lock that a reader would wait for.
 func (a *Answers) fill(ctx context.Context, tx pgx.Tx, run *Run) error {
-	if a.Err != nil {
+	if a.Result == nil {
 		return nil
 	}
 	names, types := a.columns()
