@@ -102,21 +102,40 @@ type rowDrawer struct {
 	versions   []Tuple
 	index      []int32
 	differing  []int32
+	positions  []int32
 	deviations []solve.Deviation
+}
+
+// drawOne is draw for a row with one variable, whose alternatives are its versions.
+func (d *rowDrawer) drawOne(v int32) {
+	result := d.posterior.result
+	d.versions = append(d.versions[:0], d.tuple(result.Best[v:v+1]))
+	d.positions = append(d.positions[:0], make([]int32, result.Alternatives(v))...)
+	d.deviations = d.draws.Deviations(v, d.deviations[:0])
+	for _, deviation := range d.deviations {
+		position := &d.positions[deviation.Alt]
+		if *position == 0 {
+			*position, d.versions = int32(len(d.versions)), append(d.versions, d.tuple([]int32{deviation.Alt}))
+		}
+		d.index[deviation.World], d.differing = *position, append(d.differing, deviation.World)
+	}
 }
 
 // draw starts with the MLI's version in every world, and applies the deviations
 // of one variable after another.
 func (d *rowDrawer) draw() {
+	for _, w := range d.differing {
+		d.index[w] = 0
+	}
+	if d.differing = d.differing[:0]; len(d.vars) == 1 {
+		d.drawOne(d.vars[0])
+		return
+	}
 	alts, seen := make([]int32, len(d.vars)), tuple.NewSet(len(d.vars))
 	for k, v := range d.vars {
 		alts[k] = d.posterior.result.Best[v]
 	}
 	seen.Add(alts)
-	for _, w := range d.differing {
-		d.index[w] = 0
-	}
-	d.differing = d.differing[:0]
 	for k, v := range d.vars {
 		d.deviations = d.draws.Deviations(v, d.deviations[:0])
 		for _, deviation := range d.deviations {

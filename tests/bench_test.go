@@ -52,7 +52,7 @@ func TestBenchmarkScoresAWorkedSet(t *testing.T) {
 
 func TestCleanBeatsAMajorityVoteOnOrders(t *testing.T) {
 	t.Parallel()
-	got, err := newLab(t).Speed(t.Context(), example.Orders{Rows: 20_000, Seed: bench.DefaultSeed})
+	got, err := newLab(t).Speed(t.Context(), example.Orders{Rows: 20_000, Seed: bench.DefaultSeed}, bench.SpeedOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}

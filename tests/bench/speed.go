@@ -16,6 +16,7 @@ func newSpeedCommand(o *options) *cobra.Command {
 	var (
 		sizes    []int
 		variants []string
+		opts     bench.SpeedOptions
 		follow   bool
 	)
 	cmd := &cobra.Command{
@@ -39,7 +40,7 @@ func newSpeedCommand(o *options) *cobra.Command {
 				defer report.baselines.print(cmd.OutOrStdout())
 				for _, orders := range tables {
 					fmt.Fprintf(cmd.ErrOrStderr(), "%s, %d rows\n", orders.Variant, orders.Rows)
-					speed, err := lab.Speed(cmd.Context(), orders)
+					speed, err := lab.Speed(cmd.Context(), orders, opts)
 					if err != nil {
 						return err
 					}
@@ -53,6 +54,8 @@ func newSpeedCommand(o *options) *cobra.Command {
 	cmd.Flags().BoolVar(&follow, "follow", false, "time instead how soon serve repairs a typo that was just committed")
 	cmd.Flags().StringSliceVar(&variants, "variant", []string{string(example.Plain), string(example.Repeated)},
 		fmt.Sprint("the shapes of the table, of ", example.Variants(), "; repeated is subset repair under one key"))
+	cmd.Flags().StringVar(&opts.KeepOdds, "keep-odds", "", "give the repeated variant this keep_odds, instead of learning the odds")
+	cmd.Flags().BoolVar(&opts.Again, "again", false, "also time a second clean, which replaces the results of the first")
 	return cmd
 }
 
@@ -80,13 +83,16 @@ func newSpeedReport() *speedReport {
 	return &speedReport{
 		baselines: newTable("table", "rows", "COPY", "vote", "vote's F1", "COPY of clean.T / COPY", "filter uses index"),
 		cleaning: newTable("table", "rows", "clean", "/ vote", "/ COPY", "/ size before", "CPU", "peak memory",
-			"F1", "calibration error"),
+			"F1", "calibration error", "again"),
 		previous: map[example.Variant]bench.Speed{},
 	}
 }
 
 func (r *speedReport) add(orders example.Orders, s bench.Speed) {
-	var vote, voteF1, overVote, growth string
+	var vote, voteF1, overVote, growth, again string
+	if s.Again.Wall > 0 {
+		again = seconds(s.Again.Wall)
+	}
 	if s.Vote > 0 {
 		vote, voteF1, overVote = seconds(s.Vote), share(s.VoteScore.F1()), ratio(s.Clean.Wall, s.Vote)
 	}
@@ -98,5 +104,5 @@ func (r *speedReport) add(orders example.Orders, s bench.Speed) {
 	name, rows := string(orders.Variant), strconv.Itoa(orders.Rows)
 	r.baselines.add(name, rows, seconds(s.Copy), vote, voteF1, ratio(s.CopyView, s.Copy), strconv.FormatBool(s.UsesIndex))
 	r.cleaning.add(name, rows, seconds(s.Clean.Wall), overVote, ratio(s.Clean.Wall, s.Copy), growth,
-		seconds(s.Clean.CPU), mebibytes(s.Clean.PeakBytes), share(s.Score.F1()), share(s.Score.CalibrationError()))
+		seconds(s.Clean.CPU), mebibytes(s.Clean.PeakBytes), share(s.Score.F1()), share(s.Score.CalibrationError()), again)
 }

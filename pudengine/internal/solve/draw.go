@@ -2,7 +2,6 @@ package solve
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/exact"
@@ -108,8 +107,7 @@ func (d *Draws) Deviations(v int32, buffer []Deviation) []Deviation {
 	r := d.result
 	c := int(r.components.Of[v])
 	if c < 0 {
-		d.sparsely(d.random(v), r.Of(r.Marginals, v), r.Best[v], func(w, a int32) { buffer = append(buffer, Deviation{w, a}) })
-		return buffer
+		return appendUnusual(buffer, d.random(v), d.n, r.Of(r.Marginals, v), r.Best[v])
 	}
 	if !d.listed(c) {
 		return append(buffer, d.stored[v]...)
@@ -119,12 +117,18 @@ func (d *Draws) Deviations(v int32, buffer []Deviation) []Deviation {
 	for _, u := range vars[:r.components.Local[v]] {
 		period *= r.Alternatives(u)
 	}
-	d.sparsely(d.random(vars[0]), p, best, func(w, outcome int32) {
-		if a := outcome / period % r.Alternatives(v); a != r.Best[v] {
-			buffer = append(buffer, Deviation{w, a})
+	var alts [listedWorlds]int32
+	for outcome := range int32(len(p)) {
+		alts[outcome] = outcome / period % r.Alternatives(v)
+	}
+	drawn := appendUnusual(buffer, d.random(vars[0]), d.n, p, best)
+	kept := drawn[:len(buffer)]
+	for _, deviation := range drawn[len(buffer):] {
+		if a := alts[deviation.Alt]; a != r.Best[v] {
+			kept = append(kept, Deviation{deviation.World, a})
 		}
-	})
-	return buffer
+	}
+	return kept
 }
 
 // list returns the probability of each world of a small component, with the
@@ -151,26 +155,4 @@ func (r *Result) list(component int) (p []float64, best int32) {
 	}
 	factor.Softmax(p, p)
 	return p, best
-}
-
-// sparsely draws an outcome for each world, and reports those that are not the
-// usual one. It skips from one to the next, so near-certainty costs nothing.
-func (d *Draws) sparsely(rng *rand.Rand, p []float64, usual int32, report func(world, outcome int32)) {
-	others, total := make([]float64, len(p)), 0.0
-	for a, x := range p {
-		if int32(a) != usual {
-			others[a], total = x, total+x
-		}
-	}
-	if total == 0 {
-		return
-	}
-	normalize(others)
-	rate := -math.Log1p(-min(total, 1))
-	for w := 0.0; ; w++ {
-		if w += math.Floor(rng.ExpFloat64() / rate); w >= float64(d.n) {
-			return
-		}
-		report(int32(w), factor.Pick(rng, others))
-	}
 }

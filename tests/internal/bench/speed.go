@@ -20,6 +20,8 @@ var orderTypes = map[string]string{"quantity": "integer", "amount": "numeric(8,2
 type Speed struct {
 	Clean program.Result
 	Score score.Score
+	// Again is a second clean, which replaces the results of the first. It is made on request.
+	Again program.Result
 
 	Copy     time.Duration // Of the table to a client: the floor.
 	CopyView time.Duration // The same for clean.T.
@@ -30,12 +32,25 @@ type Speed struct {
 	UsesIndex bool
 }
 
+// SpeedOptions adds to what Speed measures.
+type SpeedOptions struct {
+	// KeepOdds, if not empty, is the keep_odds of the Repeated variant.
+	KeepOdds string
+	// Again has the table cleaned a second time.
+	Again bool
+}
+
 // Speed times `pud-fdw clean` on generated orders, beside its baselines. The
 // Repeated variant gets subset repair under one key, and the others their FDs.
-func (l *Lab) Speed(ctx context.Context, orders example.Orders) (speed Speed, err error) {
+func (l *Lab) Speed(ctx context.Context, orders example.Orders, opts SpeedOptions) (speed Speed, err error) {
 	err = l.withSession(ctx, "orders", func(s *session) (err error) {
 		if err := s.loadOrders(ctx, orders); err != nil {
 			return err
+		}
+		if orders.Variant == example.Repeated && opts.KeepOdds != "" {
+			if err := s.exec(ctx, "SELECT pud.register('orders', keep_odds => $1)", opts.KeepOdds); err != nil {
+				return err
+			}
 		}
 		if speed.Copy, err = s.timeCopy(ctx, s.source()); err != nil {
 			return err
@@ -55,7 +70,9 @@ func (l *Lab) Speed(ctx context.Context, orders example.Orders) (speed Speed, er
 		if speed.UsesIndex, err = s.filterUsesIndex(ctx); err != nil {
 			return err
 		}
-		speed.Score, err = s.judge(ctx, compare, orders.All(), nil, func(Finding) {})
+		if speed.Score, err = s.judge(ctx, compare, orders.All(), nil, func(Finding) {}); err == nil && opts.Again {
+			speed.Again, err = s.clean(ctx)
+		}
 		return err
 	})
 	return speed, err
