@@ -6,8 +6,10 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
-// certain says that a table has no choices, so that its violations can simply be counted.
-func (t *Table) certain() bool { return len(t.Choices) == 0 }
+// certain says that a table has no variables, so that its violations can simply be counted.
+func (t *Table) certain() bool {
+	return t.Presence == nil && !slices.ContainsFunc(t.owners, func(owners []int32) bool { return owners != nil })
+}
 
 // countPairs counts the violations of a key of one column, in a certain table.
 func countPairs(t *Table, key *relation.Column) (violations int64) {
