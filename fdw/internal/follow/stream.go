@@ -86,18 +86,18 @@ func (s *Stream) update(change func()) {
 	s.changed = make(chan struct{})
 }
 
-// await says whether a condition on the state came to hold before ctx ended.
-func (s *Stream) await(ctx context.Context, holds func() bool) bool {
+// await returns when a condition on the state holds, or ctx ends.
+func (s *Stream) await(ctx context.Context, holds func() bool) {
 	for {
 		s.mu.Lock()
 		held, changed := holds(), s.changed
 		s.mu.Unlock()
 		if held {
-			return true
+			return
 		}
 		select {
 		case <-ctx.Done():
-			return false
+			return
 		case <-changed:
 		}
 	}
