@@ -42,3 +42,13 @@ func TestAMemoryLimitMustBeASize(t *testing.T) {
 		wantText(t, db.pudFails(2, "status", "--memory-limit="+limit), limit, "such as 4GiB")
 	}
 }
+
+func TestOnlyTheReferencedColumnsOfAnUnregisteredTableAreRead(t *testing.T) {
+	db := newDatabase(t,
+		`CREATE TABLE places AS SELECT i || repeat('x', 100000) AS history, i AS code FROM generate_series(1, 500) AS i`,
+		`CREATE TABLE visits AS SELECT * FROM (VALUES (1, 7), (2, 900)) AS v (id, place)`,
+		`SELECT pud.register('visits', repair => 'subset', key => '{id}')`,
+		`SELECT pud.add_reference('visits', '{place}', 'places', '{code}')`)
+	db.pud("clean", "--memory-limit", "32MiB")
+	db.Want(`SELECT id FROM clean.visits`, "1")
+}

@@ -56,7 +56,7 @@ func LoadWith(ctx context.Context, r db.Reader, selection *catalog.Catalog, prog
 		if progress != nil {
 			progress("reading " + name.String())
 		}
-		table, err := loadTable(ctx, r, name.OID, selection.Relation(name.OID), fill)
+		table, err := loadTable(ctx, r, name.OID, selection, fill)
 		if err != nil {
 			return nil, err
 		}
@@ -69,14 +69,16 @@ func LoadWith(ctx context.Context, r db.Reader, selection *catalog.Catalog, prog
 	return p, nil
 }
 
-// loadTable reads a table. Its registration is nil if it is taken as clean.
-func loadTable(ctx context.Context, r db.Reader, oid uint32, registration *catalog.Relation, fill Filler) (*source.Table, error) {
+// loadTable reads a table of the selection.
+func loadTable(ctx context.Context, r db.Reader, oid uint32, selection *catalog.Catalog, fill Filler) (*source.Table, error) {
 	table, err := source.Describe(ctx, r, oid)
 	if err != nil {
 		return nil, err
 	}
 	var key []int
-	if registration != nil {
+	if registration := selection.Relation(oid); registration == nil {
+		narrow(table, selection)
+	} else {
 		if err := checkShape(table); err != nil {
 			return nil, err
 		}
