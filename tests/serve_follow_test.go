@@ -34,6 +34,17 @@ func randomChanges(rng *rand.Rand) string {
 	return sql.String()
 }
 
+// changeAtRandom commits bursts of changes, and waits after each for the results.
+func (db *database) changeAtRandom(rng *rand.Rand) {
+	db.t.Helper()
+	for range 3 {
+		for range 5 {
+			db.Exec(randomChanges(rng))
+		}
+		db.change(`UPDATE places SET odds = odds WHERE id = (SELECT max(id) FROM places)`)
+	}
+}
+
 func TestFollowedResultEqualsAFullRun(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {
@@ -65,15 +76,10 @@ func TestFollowedResultEqualsAFullRun(t *testing.T) {
 			}
 			rng := rand.New(rand.NewPCG(1, 2))
 			for range 2 {
-				for range 3 {
-					for range 5 {
-						db.Exec(randomChanges(rng))
-					}
-					db.change(`UPDATE places SET odds = odds WHERE id = (SELECT max(id) FROM places)`)
-				}
-				followed := db.results("places")
+				db.changeAtRandom(rng)
+				followed := db.placesResults()
 				db.pud("clean")
-				if full := db.results("places"); followed != full {
+				if full := db.placesResults(); followed != full {
 					t.Fatalf("the followed result differs from a full run's:\n%s", firstDifference(followed, full))
 				}
 			}

@@ -163,16 +163,12 @@ func (db *database) change(sql string) {
 	db.Await(`SELECT bool_and(as_of > '`+at+`' AND lag = '0') FROM pud.freshness`, "t")
 }
 
-// results returns all that is published of a table.
-func (db *database) results(table string) string {
+// placesResults returns all that is published of the table places.
+func (db *database) placesResults() string {
 	db.t.Helper()
-	return db.Value(resultsSQL(table))
-}
-
-func resultsSQL(table string) string {
 	var views []string
 	for _, suffix := range []string{"", "_probabilities", "_candidates", "_repairs"} {
-		views = append(views, "SELECT v::text FROM clean."+table+suffix+" v")
+		views = append(views, "SELECT v::text FROM clean.places"+suffix+" v")
 	}
-	return `SELECT string_agg(v, E'\n' ORDER BY v COLLATE "C") FROM (` + strings.Join(views, " UNION ALL ") + `) lines`
+	return db.Value(`SELECT string_agg(v, E'\n' ORDER BY v COLLATE "C") FROM (` + strings.Join(views, " UNION ALL ") + `) lines`)
 }

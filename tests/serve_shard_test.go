@@ -25,11 +25,11 @@ func TestShardedResultEqualsTheWholeTablesUnderGivenWeights(t *testing.T) {
 					pud.add_denial('{places,places}', 't1.region = t2.region AND t1.zip = t2.zip AND t1.id / 400 = t2.id / 400', 0.4)`)
 			var whole, sharded, dry struct{ Runs []fdw.Run }
 			db.pudJSON(&whole, "clean")
-			want := db.results("places")
+			want := db.placesResults()
 			db.Exec(`SELECT pud.register('places', shard_by => '{region,zip}'), pud.add_query('first', 'SELECT id FROM places WHERE id = 1')`)
 			db.pudJSON(&dry, "clean", "--dry-run")
 			db.pudJSON(&sharded, "clean")
-			if got := db.results("places"); got != want {
+			if got := db.placesResults(); got != want {
 				t.Errorf("the sharded result differs:\n%s", firstDifference(got, want))
 			}
 			db.WantNear(`SELECT sum(confidence * (answer ->> 'count')::float8) FROM pud.confidence('SELECT count(*) FROM places WHERE id % 100 = 0')`,
@@ -50,7 +50,7 @@ func TestTwoWorkersShareTheShards(t *testing.T) {
 			'BEGIN PERFORM pg_advisory_lock_shared(1), pg_advisory_unlock_shared(1); RETURN true; END';
 		SELECT pud.register('places', shard_by => '{region}'), pud.add_fd('places', '{region,zip}', '{city}'), pud.add_check('places', 'gate(id)', 1)`)
 	db.pud("clean")
-	alone := db.results("places")
+	alone := db.placesResults()
 	db.Want(`SELECT count(*) > 150 FROM clean.places_repairs WHERE pud_observed LIKE '%x%' AND pud_value NOT LIKE '%x%'`, "t")
 
 	// The run and one job in each worker now wait, each with a shard.
@@ -61,7 +61,7 @@ func TestTwoWorkersShareTheShards(t *testing.T) {
 	db.Want(`SELECT to_regclass('clean.places')`, "NULL")
 	db.Exec(`SELECT pg_advisory_unlock(1)`)
 	db.awaitFresh()
-	if shared := db.results("places"); shared != alone {
+	if shared := db.placesResults(); shared != alone {
 		t.Errorf("two workers' result differs from one's:\n%s", firstDifference(shared, alone))
 	}
 	for _, w := range workers {
@@ -94,7 +94,7 @@ func TestTwoWorkersShareTheShards(t *testing.T) {
 				break
 			}
 		}
-		if after := db.results("places"); after != alone {
+		if after := db.placesResults(); after != alone {
 			t.Errorf("the result after a kill differs:\n%s", firstDifference(after, alone))
 		}
 		db.Await(leftovers)
