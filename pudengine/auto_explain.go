@@ -35,12 +35,27 @@ func (f *autoFit) testify(ctx context.Context, c *contrast) ([]choice.Term, erro
 			// Only a choice of one cell keeps the doubt about its reading.
 		case r != nil:
 			terms = append(terms, choice.Term{Kind: choice.Noise, Text: r.Reason, LogOdds: chosen - rival})
+			if core.Chosen[k] == core.Rival[k] && len(r.Options) > 1 && f.core.Confirms(c.row, int(j)) {
+				terms = append(terms, f.confirmationTerm(c, k, r))
+			}
 		case joint != nil && (int(j) == joint.Columns[0] || !slices.Contains(c.columns, int32(joint.Columns[0]))):
 			terms = append(terms, choice.Term{Kind: choice.Noise, Text: joint.Reason, LogOdds: chosen - rival})
 		}
 	}
 	features, err := f.featureTerms(ctx, c)
 	return slices.Concat(terms, f.core.Explain(core), features), err
+}
+
+// confirmationTerm is the credit of a cell's first reading, where other rows have it too.
+func (f *autoFit) confirmationTerm(c *contrast, k int, r *reading.Reading) choice.Term {
+	term := choice.Term{Kind: choice.Dependency, Text: "other rows of the same group have the value as it is read"}
+	switch f.spelled(c.row, int(c.columns[k]), r.Options[0].Value) {
+	case c.chosen[k]:
+		term.LogOdds = confirmation
+	case c.rival[k]:
+		term.LogOdds = -confirmation
+	}
+	return term
 }
 
 // asRead returns the value under which the core knows v, and the log of v's

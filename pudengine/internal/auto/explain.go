@@ -29,10 +29,23 @@ func (m *Model) Explain(c Contrast) []choice.Term {
 			terms = append(terms, contrastCell(col, chosen, rival)...)
 		}
 	}
+	credit := chosen.unknownCredit(c)
+	if m.sharesDoubt(c) && credit < math.Ln2 { // As in Choices, unless "none of these" leads.
+		return terms
+	}
 	return append(terms, choice.Term{
-		Kind: choice.Noise, LogOdds: chosen.unknownCredit(c) - rival.unknownCredit(c),
+		Kind: choice.Noise, LogOdds: credit - rival.unknownCredit(c),
 		Text: "a cell may also be wrong with no telling what is right, and is then left as it is, or NULL if it cannot stay",
 	})
+}
+
+// sharesDoubt says whether the cells are decided with their group, under a soft rule.
+func (m *Model) sharesDoubt(c Contrast) bool {
+	if m.byIndex[c.Columns[0]] == nil || c.Opened(int(c.Columns[0])) {
+		return false
+	}
+	key, tied := m.tieOf(&finding{row: c.Row, columns: c.Columns, probs: make([]float64, 2)})
+	return tied && !key.rule.hard
 }
 
 // versionOf returns a search that stands at one version of a row.
