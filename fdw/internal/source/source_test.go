@@ -65,7 +65,12 @@ func TestPhysicalOrderChangesNeitherRowsNorCodes(t *testing.T) {
 	for _, pair := range [][2]string{{"a", "b"}, {"c", "d"}} {
 		first, _ := load(t, pg, pair[0])
 		second, _ := load(t, pg, pair[1])
-		want(t, first.Data.Columns, second.Data.Columns)
+		for c, column := range first.Data.Columns {
+			other := second.Data.Columns[c]
+			want(t, other.Cells, column.Cells)
+			want(t, texts(other), texts(column))
+			want(t, other.Size(), column.Size())
+		}
 	}
 }
 
