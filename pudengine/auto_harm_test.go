@@ -55,6 +55,9 @@ func TestAutoLeavesVariationAlone(t *testing.T) {
 		"heavy tails": {"kind|amount", true, func(i int, rng *rand.Rand) string {
 			return fmt.Sprintf("%s|%.2f", madeUpName(i%4), 20/math.Pow(rng.Float64(), 0.8))
 		}},
+		"a lone price of 999": {"kind|price", true, func(i int, rng *rand.Rand) string {
+			return fmt.Sprintf("x|%d", map[bool]int{true: 999, false: 20 + rng.IntN(180)}[i == 0])
+		}},
 		"a few bulk orders": {"kind|units", true, func(i int, rng *rand.Rand) string {
 			if rng.Float64() < 0.01 {
 				return fmt.Sprintf("%s|%d", madeUpName(i%4), 500+rng.IntN(20000))
@@ -70,6 +73,15 @@ func TestAutoLeavesVariationAlone(t *testing.T) {
 			table.wantRepairs(0)
 		})
 	}
+}
+
+func TestAutoDoesNotExchangeTwoRareValues(t *testing.T) {
+	c := newAutoCase(t, "kind|group|origin|cost|price", drawLines(600, func(i int, rng *rand.Rand) string {
+		base := []float64{30, 40, 90, 15, 150, 60}[i%6]
+		return fmt.Sprintf("%s|%s|%s|%.2f|%.2f", madeUpName(i%6), madeUpName(10+i%6/2), []string{"US", "DE", "CN"}[i%3], base*(0.5+0.2*rng.Float64()), base*(0.9+0.3*rng.Float64()))
+	}), linesOf("Kayak|"+madeUpName(12)+"|US|600|950", "Canoe|"+madeUpName(12)+"|ES|500|800"))
+	c.table.Columns[3].Kind, c.table.Columns[4].Kind = relation.Number, relation.Number
+	c.fd(pudengine.Learned, []int{0}, 1, 2).wantRepairs(0)
 }
 
 func TestAutoDoesNotObeyAFalseRule(t *testing.T) {

@@ -24,11 +24,15 @@ func (s *search) candidates(c *column, lookBack bool, to []relation.Value) []rel
 	for _, l := range c.in {
 		to = l.suggest(s.row, s.x, guess, to)
 	}
+	suggested := len(to)
 	if lookBack {
 		to = s.lookBack(c, guess, to)
 	}
 	if c.curve == nil && (guess && (len(to) == before || c.distinct <= fewValues) || lookBack && c.distinct <= fewValues && len(c.rules) > 0) {
 		to = append(to, c.commonest...)
+	}
+	if !lost { // One other row is no better a witness than this one.
+		to = to[:suggested+len(slices.DeleteFunc(to[suggested:], func(v relation.Value) bool { return v > relation.Null && c.count[v] < 2 }))]
 	}
 	if guess && len(c.spec.Domain) <= guessLimit {
 		to = append(to, c.spec.Domain...)
@@ -61,11 +65,11 @@ func (s *search) lookBack(c *column, guess bool, to []relation.Value) []relation
 		switch l := l.(type) {
 		case *rule:
 			if child := l.child; s.active[child.index] || s.x[c.index] <= relation.Null || s.x[c.index] != c.seen[s.row] {
-				to = l.suggestParent(c, s.x, child.seen[s.row], guess || c.seen[s.row] == relation.Null || len(c.ruledBy) > 0, to)
+				to = l.suggestParent(c, s.x, child.seen[s.row], to)
 			}
 		case *association:
 			if guess {
-				to = l.suggestParent(c, s.x, s.x[l.child.index], true, to)
+				to = l.suggestParent(c, s.x, s.x[l.child.index], to)
 			}
 		case *regression:
 			if guess && c.distinct <= guessLimit {

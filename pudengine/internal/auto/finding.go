@@ -202,6 +202,8 @@ func (s *search) weighVersions(versions int) {
 	}
 	if s.opened == nil {
 		d.prune()
+	} else {
+		d.thin(s.saved)
 	}
 }
 
@@ -226,9 +228,33 @@ func (s *search) weighVersion(mayRepeat bool) {
 
 // prune drops the versions that are far below the best.
 func (f *finding) prune() {
-	floor, kept := slices.Max(f.scores)-margin, 0
+	floor := slices.Max(f.scores) - margin
+	f.keep(func(i int) bool { return f.scores[i] > floor })
+}
+
+// thin bounds the versions of a row with several opened cells, as the solver's
+// work grows with their square. It keeps the likeliest, and those that give at
+// most one cell another known value.
+func (f *finding) thin(best []relation.Value) {
+	sorted := slices.Sorted(slices.Values(f.scores))
+	floor := sorted[max(len(sorted)-2*openLimit, 0)]
+	f.keep(func(i int) bool {
+		changed, lost := 0, 0
+		for k, v := range f.version(i) {
+			if v == unknown {
+				lost++
+			} else if v != best[k] {
+				changed++
+			}
+		}
+		return f.scores[i] > floor || changed == 0 || changed+lost == 1
+	})
+}
+
+func (f *finding) keep(wanted func(i int) bool) {
+	kept := 0
 	for i, score := range f.scores {
-		if score > floor {
+		if wanted(i) {
 			copy(f.version(kept), f.version(i))
 			f.scores[kept] = score
 			kept++

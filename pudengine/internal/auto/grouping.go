@@ -256,17 +256,13 @@ func (k *classes) homesOf(v relation.Value) []int32 {
 }
 
 // suggestParent appends the values of parent that would put a row, with its
-// other parents as they are in x, into a group that has v. One other row is no
-// better a witness than this one, unless this one has lost its value.
-func (k *classes) suggestParent(parent *column, x []relation.Value, v relation.Value, lost bool, to []relation.Value) []relation.Value {
+// other parents as they are in x, into a group that has v.
+func (k *classes) suggestParent(parent *column, x []relation.Value, v relation.Value, to []relation.Value) []relation.Value {
 	homes := k.homesOf(v)
 	if len(homes) > telling && len(k.by) == 1 && k.Kind == Rule {
 		return to
 	}
 	for _, g := range homes {
-		if !lost && k.rowsIn(g) < 2 {
-			continue
-		}
 		if len(k.by) == 1 {
 			to = append(to, relation.Value(g))
 			continue

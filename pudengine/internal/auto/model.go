@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -159,15 +160,4 @@ func (m *Model) arrange() {
 	}
 }
 
-// quote shows a value in a sentence.
-func quote(c *column, v relation.Value) string {
-	const longest = 60
-	text := []rune(c.Text(v))
-	switch {
-	case v == relation.Null:
-		return "NULL"
-	case len(text) > longest:
-		return `"` + string(text[:longest-1]) + `…"`
-	}
-	return `"` + c.Text(v) + `"`
-}
+func quote(c *column, v relation.Value) string { return choice.Quote(c.Column, v) }

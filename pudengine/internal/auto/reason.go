@@ -28,7 +28,7 @@ func (m *Model) Reason(row, index int, v relation.Value) string {
 	shares := c.blame(v, c.shows(int32(row)))
 	difference := kinds[slices.Index(shares[:], slices.Max(shares[:]))].describe(c, v, y)
 	if c.allowed[y] < 1 && y != relation.Null {
-		difference += ", and breaks a constraint"
+		difference += ", and the observed value is not allowed"
 	}
 	return c.support(int32(row), v) + "; " + difference
 }
@@ -115,6 +115,9 @@ func (c *column) childSupport(row int32, v relation.Value) string {
 	var matching []string
 	for _, l := range c.out {
 		e := l.span()
+		if e.Kind != Rule && c.seen[row] != relation.Null {
+			continue // It only helps to choose among the values that a blank may have had.
+		}
 		if k := classesOf(l); k == nil {
 			matching = append(matching, e.child.Name)
 		} else if y := e.child.seen[row]; y != relation.Null {

@@ -13,6 +13,9 @@ const (
 	tailWeight = 6.0
 	// leastStrays is the least share of values taken to lie anywhere at all.
 	leastStrays = 1e-3
+	// novelStrays is that share in a group never seen before, which may be a new
+	// kind of thing altogether.
+	novelStrays = 0.2
 	// strayDecades is the number of powers of ten that such values spread over,
 	// and strayDays the number of days for dates.
 	strayDecades = 8.0
@@ -153,10 +156,18 @@ func (r *regression) findOutliers() {
 	r.strays = max(far/float64(len(c.seen)+1), leastStrays)
 }
 
-func (r *regression) density(n, mean, sigma float64) float64 {
+// novel reports whether no other row shares one of a row's parents.
+func (r *regression) novel(row int32, x []relation.Value) bool {
+	return slices.ContainsFunc(r.parents, func(p *column) bool {
+		v := x[p.index]
+		return v == unknown || v != relation.Null && (p.count[v] == 0 || p.count[v] == 1 && v == p.seen[row])
+	})
+}
+
+func (r *regression) density(n, mean, sigma, strays float64) float64 {
 	z := (r.scale(n) - mean) / sigma
 	if math.IsNaN(z) {
-		return r.strays * r.stray
+		return strays * r.stray
 	}
 	p := math.Exp(logTNorm-(tailWeight+1)/2*math.Log1p(z*z/tailWeight)) / sigma
 	if !r.logarithmic && r.child.spec.Kind != relation.Date && n != 0 {
@@ -167,7 +178,7 @@ func (r *regression) density(n, mean, sigma float64) float64 {
 		distance := 2 * math.Pi * (n - mean) / strayDays
 		stray /= 1 + distance*distance
 	}
-	return (1-r.strays)*p + r.strays*stray
+	return (1-strays)*p + strays*stray
 }
 
 func (r *regression) predict(row int32, x []relation.Value, v relation.Value) (p, base float64, ok bool) {
@@ -175,7 +186,11 @@ func (r *regression) predict(row int32, x []relation.Value, v relation.Value) (p
 		return 0, 0, false
 	}
 	mean, doubt := r.expect(row, x)
-	return r.density(r.child.numbers[v], mean, r.spread(mean, doubt)), 1, true
+	strays := r.strays
+	if r.novel(row, x) {
+		strays = max(strays, novelStrays)
+	}
+	return r.density(r.child.numbers[v], mean, r.spread(mean, doubt), strays), 1, true
 }
 
 // suggest offers the column's values around the prediction, for a cell that must have one.

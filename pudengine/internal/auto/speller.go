@@ -13,6 +13,9 @@ const (
 	ngramSample = 6000
 	// leastJunk is how many rejected values it takes to learn how junk is spelled.
 	leastJunk = 10
+	// In a column of codes of up to codeLength letters, a share unseenCode of the
+	// new ones is any such code: a few of them say little of the others.
+	codeLength, letters, unseenCode = 3, 26, 0.3
 )
 
 // speller is an n-gram model of some of a column's values.
@@ -60,7 +63,11 @@ func (c *column) plainSpelling(v relation.Value) float64 {
 	if !c.spelled() {
 		return 1 / float64(c.distinct+2)
 	}
-	return c.truths.prob(c, v)
+	p := c.truths.prob(c, v)
+	if n := len(c.Text(v)); n <= codeLength && len(c.commonest) > 0 && n == len(c.Text(c.commonest[0])) {
+		return max(p, unseenCode/math.Pow(letters, float64(n)))
+	}
+	return p
 }
 
 func (c *column) learnAlphabet() {

@@ -15,6 +15,8 @@ const (
 	// A declared rule is false, and acts as an association, if enough rows
 	// agree less than this, or dissent repeats more.
 	falseAgreement, falseExceptions, falseRows = 0.3, 0.6, 30
+	// repeatedShare is the share of rows that must bear on a rule between two quantities.
+	repeatedShare = 0.5
 	// nearConstant is the agreement by chance past which a rule can add no more.
 	nearConstant = 0.7
 	// hubBonus favours a parent that already has children. Among columns that
@@ -36,6 +38,10 @@ type candidate struct {
 func (c *candidate) isRule() bool {
 	if c.fd != nil {
 		return c.fd.Hard || c.compared < falseRows || (c.agreement >= falseAgreement || c.chance > nearConstant) && c.exceptions() <= falseExceptions
+	}
+	// Among many numbers, a few pairs agree by chance.
+	if c.parents[0].quantity() && c.child.quantity() && c.compared < max(falseRows, repeatedShare*float64(len(c.child.seen))) && c.compared < leastSurveyRows {
+		return false
 	}
 	return c.agreement >= ruleAgreement && c.exceptions() <= ruleExceptions
 }

@@ -116,6 +116,9 @@ const (
 	sentinelGap = 2
 	// sentinelProbability allows for a true value so far out, such as a free item.
 	sentinelProbability = 0.85
+	// Nines up to shopNines are also common prices, so they must occur
+	// shopRepeats times.
+	shopNines, shopRepeats = 999, 3
 )
 
 // isSentinel accepts 0, -1, -9, and two or more nines with either sign.
@@ -153,6 +156,9 @@ func sentinelReader(c *census, canonical func(string) (string, bool)) reader {
 		x, ok := sentinels[v]
 		// A zero in many rows is what the column says when nothing happened.
 		if !ok || x >= low-gap && x <= high+gap || x == 0 && float64(c.count(v)) > (1-customShare)*float64(c.filled) {
+			return nil
+		}
+		if x > 0 && x <= shopNines && int(c.count(v)) < shopRepeats {
 			return nil
 		}
 		if canonical != nil {
