@@ -49,10 +49,11 @@ func (f *autoFit) testify(ctx context.Context, c *contrast) ([]choice.Term, erro
 // confirmationTerm is the credit of a cell's first reading, where other rows have it too.
 func (f *autoFit) confirmationTerm(c *contrast, k int, r *reading.Reading) choice.Term {
 	term := choice.Term{Kind: choice.Dependency, Text: "other rows of the same group have the value as it is read"}
-	switch f.spelled(c.row, int(c.columns[k]), r.Options[0].Value) {
-	case c.chosen[k]:
+	read := f.spelled(c.row, int(c.columns[k]), r.Options[0].Value)
+	if read == c.chosen[k] {
 		term.LogOdds = confirmation
-	case c.rival[k]:
+	}
+	if read == c.rival[k] && read != c.chosen[k] {
 		term.LogOdds = -confirmation
 	}
 	return term

@@ -6,7 +6,7 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
 )
 
-func (f *fittedDuplicates) testify(_ context.Context, c *contrast) ([]choice.Term, error) {
+func (f *fittedDuplicates) testify(_ context.Context, c *contrast) ([]choice.Term, error) { //nolint:unparam // The interface has the error.
 	v := f.verdicts[c.row]
 	if v == nil {
 		return []choice.Term{{Kind: choice.Frequency, Text: "how plausible the row's values are in this table", LogOdds: c.modelOdds}}, nil

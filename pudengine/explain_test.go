@@ -28,8 +28,9 @@ func sumOf(odds Odds, kind string) (sum float64) {
 }
 
 // mustExplain explains a cell or, with DroppedRow, a row, and checks that it adds up.
-func mustExplain(t *testing.T, p *Posterior, r, row, column int) *Explanation {
+func mustExplain(t *testing.T, p *Posterior, row, column int) *Explanation {
 	t.Helper()
+	const r = 0
 	e, err := p.ExplainRow(t.Context(), r, row)
 	if column != DroppedRow {
 		e, err = p.ExplainCell(t.Context(), r, row, column)
@@ -56,7 +57,7 @@ func explainedRepairs(t *testing.T, p *Posterior) iter.Seq2[Repair, *Explanation
 			t.Fatal("there is no repair to explain")
 		}
 		for i := range repairs {
-			e := mustExplain(t, p, 0, repairs[i].Row, repairs[i].Column)
+			e := mustExplain(t, p, repairs[i].Row, repairs[i].Column)
 			if e.Reason != repairs[i].Reason || !near(e.Probability, repairs[i].Probability) || len(e.Odds) == 0 {
 				t.Errorf("%+v is explained as %+v", repairs[i], e)
 			}
@@ -78,7 +79,7 @@ func TestExplainedOddsAreThoseOfEnumeration(t *testing.T) {
 		worlds, table := s.enumerate(), s.pud.Relations[0].Table
 		for row := range table.Len() {
 			for column := DroppedRow; column < scenarioColumns; column++ {
-				e := mustExplain(t, p, 0, row, column)
+				e := mustExplain(t, p, row, column)
 				for _, odds := range e.Odds {
 					has := func(v relation.Value, dropped bool) float64 {
 						return chance(worlds, func(d database) bool {
@@ -102,7 +103,7 @@ func TestExplainedOddsAreThoseOfEnumeration(t *testing.T) {
 }
 
 func TestExplainAKeyBlock(t *testing.T) {
-	e := mustExplain(t, mustSolve(t, keyBlock(0.5, 9, 4, 2), Options{}), 0, 2, DroppedRow)
+	e := mustExplain(t, mustSolve(t, keyBlock(0.5, 9, 4, 2), Options{}), 2, DroppedRow)
 	odds := e.Odds[0]
 	if !e.Dropped || !near(sumOf(odds, "given"), -math.Log(2)) || !near(sumOf(odds, "constraint"), 4*0.5) ||
 		math.Abs(odds.LogOdds-math.Log(0.642642/0.357358)) > 1e-5 || sumOf(odds, "remainder") > -0.1 {
@@ -148,7 +149,7 @@ func TestAutomaticEvidenceLeavesLittleOver(t *testing.T) {
 func TestAutomaticEvidenceListsAFeature(t *testing.T) {
 	pud, model := sumRows(60)
 	model.Features[0].Fixed, model.Features[0].Weight = true, 25
-	if odds := mustExplain(t, mustSolve(t, pud, Options{}), 0, 0, 2).Odds[0]; !near(sumOf(odds, "feature"), 25) {
+	if odds := mustExplain(t, mustSolve(t, pud, Options{}), 0, 2).Odds[0]; !near(sumOf(odds, "feature"), 25) {
 		t.Errorf("the feature does not add its weight in %+v", odds)
 	}
 }

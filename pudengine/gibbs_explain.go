@@ -9,7 +9,7 @@ import (
 
 func (f *gibbsFit) settles(row, column int) bool { return f.Pinned(row, column) }
 
-func (f *gibbsFit) testify(_ context.Context, c *contrast) ([]choice.Term, error) {
+func (f *gibbsFit) testify(_ context.Context, c *contrast) ([]choice.Term, error) { //nolint:unparam // The interface has the error.
 	tuple := func(values []relation.Value) []relation.Value {
 		row := make([]relation.Value, len(c.world.Columns))
 		for j, column := range c.world.Columns {

@@ -53,7 +53,8 @@ func runInShell(t *testing.T, db *database, dir, line string) {
 	t.Helper()
 	program := db.command()
 	cmd := exec.CommandContext(t.Context(), "sh", "-c", line)
-	cmd.Dir, cmd.Env = dir, append(program.Env, "PATH="+filepath.Dir(program.Path))
+	cmd.Dir, cmd.Env = dir, program.Env
+	cmd.Env = append(cmd.Env, "PATH="+filepath.Dir(program.Path))
 	if result := run(t, cmd); result.ExitCode != 0 {
 		t.Fatalf("%s: exit status %d\n%s", line, result.ExitCode, result.Stderr)
 	}

@@ -58,7 +58,7 @@ func TestQueryFindsTablesHoweverTheyAreNamed(t *testing.T) {
 		CREATE FUNCTION twice(staff int) RETURNS int LANGUAGE sql IMMUTABLE AS 'SELECT staff * 2'`)
 	db.pud("clean")
 	db.Exec(`CREATE VIEW over_clean AS SELECT id FROM clean.staff`)
-	client := connectClient(db, t)
+	client := connectClient(t, db)
 	for query, confidence := range map[string]float64{
 		`SELECT public.staff.id FROM public . "staff" WHERE id = 3;`:                                             0.3,
 		`SELECT STAFF.id FROM ONLY STAFF /* staff /* ; */ */ WHERE id = 3 -- staff`:                              0.3,
@@ -75,7 +75,7 @@ func TestQueryFindsTablesHoweverTheyAreNamed(t *testing.T) {
 	} {
 		want := distribution{`{"id": 3}`: {confidence, 0}}
 		wantExactAnswers(t, query, askClient(t, client, query, fdw.QueryOptions{}), want)
-		if got := readAnswers(db, t, `pud.confidence($1)`, query); len(got) != 1 || math.Abs(got[`{"id": 3}`].confidence-confidence) > 0.05 {
+		if got := readAnswers(t, db, `pud.confidence($1)`, query); len(got) != 1 || math.Abs(got[`{"id": 3}`].confidence-confidence) > 0.05 {
 			t.Errorf("pud.confidence of %s: %v, want about %v", query, got, confidence)
 		}
 	}
@@ -93,7 +93,7 @@ func TestQueryRefusals(t *testing.T) {
 		CREATE FUNCTION anything(text) RETURNS SETOF int LANGUAGE plpgsql STABLE AS 'BEGIN RETURN QUERY EXECUTE $1; END'`)
 	db.WantError(`SELECT pud.confidence('TABLE staff')`, "has not been cleaned")
 	db.pud("clean")
-	client := connectClient(db, t)
+	client := connectClient(t, db)
 	for query, cause := range map[string]string{
 		`DELETE FROM staff`: "may write",
 		`WITH gone AS (DELETE FROM staff RETURNING id) SELECT id FROM gone`: "may write",
@@ -149,15 +149,15 @@ func TestQueryKeepsTypesAndFindsRowsWithoutAKey(t *testing.T) {
 		SELECT pud.add_query('cheap', 'SELECT * FROM "Odd t" WHERE price < 2')`)
 	db.pud("clean")
 	const row = `{"ok": true, "doc": {"a": 1}, "mood": "glad", "tags": [1, null], "price": 1.50, "the \"code\"": "a\\ "}`
-	client := connectClient(db, t)
-	wantExactAnswers(t, "saved", savedAnswers(db, t, "cheap"), distribution{row: {0.75, 0}})
+	client := connectClient(t, db)
+	wantExactAnswers(t, "saved", savedAnswers(t, db, "cheap"), distribution{row: {0.75, 0}})
 	for query, want := range map[string]distribution{
 		`SELECT * FROM "Odd t" WHERE price < 2`:                            {row: {0.75, 0}},
 		`SELECT * FROM "Odd t" ORDER BY price LIMIT 1`:                     {row: {0.75, 0}, `{"ok": false, "doc": null, "mood": "sad", "tags": null, "price": 10, "the \"code\"": "b  "}`: {0.125, 0}},
 		`SELECT (mood, count(*)) AS r FROM "Odd t" WHERE ok GROUP BY mood`: {`{"r": {"f1": "glad", "f2": 1}}`: {0.5, 0}, `{"r": {"f1": "glad", "f2": 2}}`: {0.25, 0}},
 	} {
 		wantExactAnswers(t, query, askClient(t, client, query, fdw.QueryOptions{}), want)
-		new(coverage).add(t, query, readAnswers(db, t, `pud.confidence($1)`, query), want, 0.03)
+		new(coverage).add(t, query, readAnswers(t, db, `pud.confidence($1)`, query), want, 0.03)
 	}
 }
 

@@ -90,7 +90,7 @@ func newQueryCase(db *database, seed uint64) []queryWorld {
 	db.Exec(fmt.Sprintf(`SELECT pud.register('people', 'subset', keep_odds => 'odds'), pud.add_key('people', '{name}', %v),
 		pud.register('places', candidates => 'options'), pud.add_fd('places', '{zip}', '{city}', weight => %v)`, keyWeight, fdWeight))
 
-	worlds, total := make([]queryWorld, 1<<(people+places)), 0.0
+	worlds := make([]queryWorld, 1<<(people+places))
 	for bits := range worlds {
 		w, bit := queryWorld{probability: 1}, func(i int) int { return bits >> i & 1 }
 		for i := range people {
@@ -111,7 +111,15 @@ func newQueryCase(db *database, seed uint64) []queryWorld {
 				}
 			}
 		}
-		worlds[bits], total = w, total+w.probability
+		worlds[bits] = w
+	}
+	return normalizeWorlds(worlds)
+}
+
+func normalizeWorlds(worlds []queryWorld) []queryWorld {
+	total := 0.0
+	for _, w := range worlds {
+		total += w.probability
 	}
 	for i := range worlds {
 		worlds[i].probability /= total
@@ -144,7 +152,7 @@ func enumerateQueries(db *database, worlds []queryWorld) []distribution {
 	return truths
 }
 
-func connectClient(db *database, t *testing.T) *fdw.Client {
+func connectClient(t *testing.T, db *database) *fdw.Client {
 	t.Helper()
 	client, err := fdw.Connect(t.Context(), db.URL)
 	if err != nil {
@@ -171,7 +179,7 @@ func askClient(t *testing.T, client *fdw.Client, query string, opts fdw.QueryOpt
 }
 
 // readAnswers takes a relation with the columns answer, confidence and error.
-func readAnswers(db *database, t *testing.T, from string, args ...any) distribution {
+func readAnswers(t *testing.T, db *database, from string, args ...any) distribution {
 	t.Helper()
 	got := distribution{}
 	for _, row := range db.Rows(`SELECT json_build_array(confidence, error), answer FROM `+from, args...) {
@@ -185,9 +193,9 @@ func readAnswers(db *database, t *testing.T, from string, args ...any) distribut
 	return got
 }
 
-func savedAnswers(db *database, t *testing.T, name string) distribution {
+func savedAnswers(t *testing.T, db *database, name string) distribution {
 	t.Helper()
-	return readAnswers(db, t, `(SELECT to_jsonb(q) - '{pud_confidence,pud_error}'::text[] AS answer, pud_confidence AS confidence, pud_error AS error
+	return readAnswers(t, db, `(SELECT to_jsonb(q) - '{pud_confidence,pud_error}'::text[] AS answer, pud_confidence AS confidence, pud_error AS error
 		FROM clean.`+name+` q) a`)
 }
 
@@ -247,11 +255,11 @@ func TestQueriesMatchAnEnumerationOfWorlds(t *testing.T) {
 		if warnings := db.pud("clean", "--seed", fmt.Sprint(seed)).Stderr; warnings != "" {
 			t.Error(warnings)
 		}
-		client := connectClient(db, t)
+		client := connectClient(t, db)
 		for i, query := range queryForms {
 			wantExactAnswers(t, "query "+query, askClient(t, client, query, fdw.QueryOptions{}), truths[i])
-			wantExactAnswers(t, "saved "+query, savedAnswers(db, t, fmt.Sprint("q", i)), truths[i])
-			covered.add(t, "pud.confidence "+query, readAnswers(db, t, `pud.confidence($1)`, query), truths[i], 0.03)
+			wantExactAnswers(t, "saved "+query, savedAnswers(t, db, fmt.Sprint("q", i)), truths[i])
+			covered.add(t, "pud.confidence "+query, readAnswers(t, db, `pud.confidence($1)`, query), truths[i], 0.03)
 		}
 	}
 	covered.check(t)
@@ -272,13 +280,13 @@ func TestSampledQueriesStayWithinTheirError(t *testing.T) {
 		}
 	}
 	var covered coverage
-	client := connectClient(db, t)
+	client := connectClient(t, db)
 	for seed := range uint64(4) {
 		covered.add(t, "query", askClient(t, client, counts, fdw.QueryOptions{Seed: seed}), want, 0.03)
 	}
 	covered.add(t, "epsilon", askClient(t, client, counts, fdw.QueryOptions{Seed: 9, Epsilon: 0.015}), want, 0.015)
 	db.pud("clean", "--seed", "10")
-	covered.add(t, "saved", savedAnswers(db, t, "counts"), want, 0.03)
+	covered.add(t, "saved", savedAnswers(t, db, "counts"), want, 0.03)
 
 	// A join of many rows is sampled in one pass: some row with id ≤ 20 is kept together with row g + 50.
 	joined := distribution{}
@@ -324,7 +332,7 @@ func TestConsistentAnswersAreTheLimitOfConfidenceOne(t *testing.T) {
 			db.Exec(`SELECT pud.add_query($1, $2, consistent => true)`, fmt.Sprint("q", i), query)
 		}
 		db.pud("clean")
-		client := connectClient(db, t)
+		client := connectClient(t, db)
 		for i, query := range queries {
 			limit := distribution{}
 			for answer, a := range askClient(t, client, query, fdw.QueryOptions{}) {
@@ -334,7 +342,7 @@ func TestConsistentAnswersAreTheLimitOfConfidenceOne(t *testing.T) {
 			}
 			consistent += len(limit)
 			wantExactAnswers(t, query, askClient(t, client, query, fdw.QueryOptions{Consistent: true}), limit)
-			wantExactAnswers(t, "saved "+query, savedAnswers(db, t, fmt.Sprint("q", i)), limit)
+			wantExactAnswers(t, "saved "+query, savedAnswers(t, db, fmt.Sprint("q", i)), limit)
 		}
 	}
 	if slices.Contains([]int{0, possible}, consistent) {
@@ -351,10 +359,11 @@ func TestQueriesAgreeWithThePublishedMarginals(t *testing.T) {
 	if err := pgsheet.Load(t.Context(), db.Conn, "listings", dirty); err != nil {
 		t.Fatal(err)
 	}
-	db.Exec(`SELECT pud.register('listings'), pud.add_fd('listings', '{zip}', '{city,state}')`)
+	db.Exec(`INSERT INTO listings (id, zip, city, state) VALUES (9001, '00501', 'Ashford', 'VT'), (9002, '00501', 'Birchwood', 'ME');
+		SELECT pud.register('listings'), pud.add_fd('listings', '{zip}', '{city,state}')`)
 	db.pud("clean")
-	asked := askClient(t, connectClient(db, t), query, fdw.QueryOptions{})
-	published := readAnswers(db, t, `(SELECT jsonb_build_object('id', id, 'city', city, 'state', state) AS answer, sum(pud_probability) AS confidence, 0 AS error
+	asked := askClient(t, connectClient(t, db), query, fdw.QueryOptions{})
+	published := readAnswers(t, db, `(SELECT jsonb_build_object('id', id, 'city', city, 'state', state) AS answer, sum(pud_probability) AS confidence, 0 AS error
 		FROM clean.listings_probabilities GROUP BY 1) a`)
 	uncertain := 0
 	for answer, want := range published {
@@ -370,7 +379,7 @@ func TestQueriesAgreeWithThePublishedMarginals(t *testing.T) {
 		t.Error("no row is uncertain, which shows nothing")
 	}
 	var covered coverage
-	covered.add(t, "pud.confidence", readAnswers(db, t, `pud.confidence($1)`, query), asked, 0.03)
+	covered.add(t, "pud.confidence", readAnswers(t, db, `pud.confidence($1)`, query), asked, 0.03)
 	covered.check(t)
 }
 
@@ -392,8 +401,8 @@ func TestQueriesOverAChainStayWithinTheirError(t *testing.T) {
 	var covered coverage
 	db.Exec(`SELECT pud.add_query('kept', $1)`, query)
 	db.pud("clean")
-	covered.add(t, "saved", savedAnswers(db, t, "kept"), want, 0.03)
+	covered.add(t, "saved", savedAnswers(t, db, "kept"), want, 0.03)
 	db.Want(`SELECT probabilities_exact FROM pud.runs`, "f")
-	covered.add(t, "pud.confidence", readAnswers(db, t, `pud.confidence($1)`, query), want, 0.03)
+	covered.add(t, "pud.confidence", readAnswers(t, db, `pud.confidence($1)`, query), want, 0.03)
 	covered.check(t)
 }

@@ -15,12 +15,12 @@ func dropsDuplicates(table, column string) string {
 		SELECT pud.add_key($t$%[1]s$t$, ARRAY[$c$%[2]s$c$])`, table, column)
 }
 
-// repairsTo registers a table with the key id so that one cell of row 1 is
+// repairsTo registers a table with the key id so that column v of row 1 is
 // certain to take a value.
-func repairsTo(table, column, value string) string {
+func repairsTo(table, value string) string {
 	return fmt.Sprintf(`CREATE TABLE %[1]s_listed AS
-			SELECT 1 AS id, '%[2]s' AS pud_column, $v$%[3]s$v$ AS pud_value, 1::float8 AS pud_weight;
-		SELECT pud.register('%[1]s', key => '{id}', candidates => '%[1]s_listed')`, table, column, value)
+			SELECT 1 AS id, 'v' AS pud_column, $v$%[2]s$v$ AS pud_value, 1::float8 AS pud_weight;
+		SELECT pud.register('%[1]s', key => '{id}', candidates => '%[1]s_listed')`, table, value)
 }
 
 func TestAwkwardNames(t *testing.T) {
@@ -65,7 +65,7 @@ func TestKindsOfRelation(t *testing.T) {
 		INSERT INTO derived TABLE parted`)
 	tables := []string{"parted", "viewed", "kept", "derived"}
 	for _, table := range tables {
-		db.Exec(repairsTo(table, "v", "good"))
+		db.Exec(repairsTo(table, "good"))
 	}
 	db.pud("clean")
 	for _, table := range tables {
@@ -140,7 +140,7 @@ const everyType = `
 
 func TestWhatIsNotRepairedComesThroughUnchanged(t *testing.T) {
 	t.Parallel()
-	db := newDatabase(t, everyType, repairsTo("things", "v", "good"),
+	db := newDatabase(t, everyType, repairsTo("things", "good"),
 		`CREATE TABLE keyless AS TABLE things UNION ALL TABLE things`, dropsDuplicates("keyless", "id"))
 	const odd = `SET DateStyle = 'SQL, DMY'; SET TimeZone = 'Asia/Kathmandu'; SET IntervalStyle = sql_standard;
 		SET extra_float_digits = -5; SET bytea_output = escape; SET search_path = ''; SET standard_conforming_strings = off`
@@ -190,7 +190,7 @@ func TestOtherEncodings(t *testing.T) {
 	db := on(t, pgtest.NewWith(t, "TEMPLATE template0 ENCODING 'LATIN1' LOCALE 'C'"))
 	db.pud("migrate")
 	db.Exec(`SET client_encoding = 'UTF8'`)
-	db.Exec(`CREATE TABLE t (id int, v varchar(6), w text); INSERT INTO t VALUES (1, 'Zürch', 'é');` + repairsTo("t", "v", "Zürich"))
+	db.Exec(`CREATE TABLE t (id int, v varchar(6), w text); INSERT INTO t VALUES (1, 'Zürch', 'é');` + repairsTo("t", "Zürich"))
 	db.pud("clean")
 	db.Want(`SELECT v, octet_length(v), w FROM clean.t`, "Zürich|6|é")
 }

@@ -125,7 +125,7 @@ const rivals = `
 func TestWrapperEqualsThePublishedViewsOnEveryKindOfTable(t *testing.T) {
 	t.Parallel()
 	long := `"A ""long"" näme ` + strings.Repeat("x", 46) + `"`
-	db := newLive(t, shops, rivals, everyType, repairsTo("things", "v", "good"),
+	db := newLive(t, shops, rivals, everyType, repairsTo("things", "good"),
 		`CREATE TABLE keyless AS TABLE things UNION ALL TABLE things`, dropsDuplicates("keyless", "id"),
 		`CREATE TABLE `+long+` (gone int, "a b" text, "select" int, PRIMARY KEY ("select", "a b"));
 		ALTER TABLE `+long+` DROP gone; INSERT INTO `+long+` VALUES (E'\\.', 1), (E'\\N\t\r\n', 1)`, dropsDuplicates(long, "select"),
@@ -143,7 +143,7 @@ func TestWrapperEqualsThePublishedViewsOnEveryKindOfTable(t *testing.T) {
 
 func TestWrapperNeitherMindsNorChangesTheCallersSettings(t *testing.T) {
 	t.Parallel()
-	db := newLive(t, everyType, repairsTo("things", "v", "good"), importPublic,
+	db := newLive(t, everyType, repairsTo("things", "good"), importPublic,
 		`CREATE TABLE expected AS TABLE things; UPDATE expected SET v = 'good' WHERE id = 1`,
 		`SET DateStyle = 'SQL, DMY'; SET TimeZone = 'Asia/Kathmandu'; SET IntervalStyle = sql_standard; SET array_nulls = off;
 		SET extra_float_digits = -5; SET bytea_output = escape; SET search_path = ''; SET standard_conforming_strings = off`, "BEGIN")
@@ -166,7 +166,7 @@ func TestWrapperInOtherEncodings(t *testing.T) {
 		other := *admin
 		other.Name = name
 		db := on(t, other.Super()).withWrapper(
-			`CREATE TABLE t (id int, v text, "é" text); INSERT INTO t VALUES (1, 'Zürch', 'é');`+repairsTo("t", "v", "Zürich"), importPublic)
+			`CREATE TABLE t (id int, v text, "é" text); INSERT INTO t VALUES (1, 'Zürch', 'é');`+repairsTo("t", "Zürich"), importPublic)
 		db.Want(`SELECT v, "é" FROM live.t`, "Zürich|é")
 		db.Exec(`ALTER TABLE t RENAME "é" TO "è"`)
 		db.wantState(`TABLE live.t`, "HV021", `"é"`, `"è"`)

@@ -174,7 +174,8 @@ func (f *Factor) Counts(world []int32, buffer []int64) []int64 {
 
 // CountsBy is Counts for the world of one component, in which variable v is at local[v].
 func (f *Factor) CountsBy(world, local []int32, buffer []int64) []int64 {
-	counts := append(buffer[:0], make([]int64, f.Classes())...)
+	counts := slices.Grow(buffer[:0], f.Classes())[:f.Classes()]
+	clear(counts)
 	for _, t := range f.Terms {
 		if !slices.ContainsFunc(t.When, func(l Literal) bool { return world[local[l.Var]] != l.Alt }) {
 			counts[t.Class] += int64(t.Count)
