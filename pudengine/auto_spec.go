@@ -13,6 +13,9 @@ import (
 )
 
 const (
+	// firmWeight is the least fixed weight at which an FD is also a rule of K. K
+	// then settles each group, and leaves the factor few violations to weigh.
+	firmWeight = 1
 	// checkCredit is how much likelier, in nats, a violation of a declared check
 	// is to be noise than its frequency alone would say: 200 to 1.
 	checkCredit = 5.3
@@ -32,7 +35,7 @@ func (f *autoFit) spec(ctx context.Context) (auto.Spec, error) {
 	for i, c := range f.pud.Constraints {
 		switch rule := c.Rule.(type) {
 		case FD:
-			if rule.Relation == f.relation {
+			if rule.Relation == f.relation && (c.Weight == Learned || c.Weight >= firmWeight) {
 				fd, err := f.dependency(ctx, i, rule)
 				if err != nil {
 					return spec, fmt.Errorf("constraint %s: %w", c.Name, err)
@@ -63,7 +66,7 @@ func (f *autoFit) fixed(column int) bool {
 func (f *autoFit) dependency(ctx context.Context, i int, rule FD) (fd auto.FD, err error) {
 	c := f.pud.Constraints[i]
 	fd = auto.FD{Name: c.Name, Determinant: rule.Determinant, Dependent: rule.Dependent, Hard: c.Weight == Hard}
-	if fd.Factor = !fd.Hard && c.Weight != Learned; c.Weight == Learned {
+	if fd.Fixed = !fd.Hard && c.Weight != Learned; c.Weight == Learned {
 		f.weights[i] = 0
 	}
 	if rule.Condition != nil {

@@ -2,7 +2,6 @@ package auto
 
 import (
 	"context"
-	"slices"
 )
 
 const (
@@ -54,14 +53,7 @@ func Fit(ctx context.Context, spec Spec, saved *Params) (*Model, error) {
 		}
 		return m, m.apply(ctx, true)
 	}
-	if err := m.learn(ctx); err != nil || !m.hasFactors() {
-		return m, err
-	}
-	return m, m.apply(ctx, false)
-}
-
-func (m *Model) hasFactors() bool {
-	return slices.ContainsFunc(m.spec.FDs, func(fd FD) bool { return fd.Factor })
+	return m, m.learn(ctx)
 }
 
 // learn fits the parameters by EM, and leaves the posterior under them.
@@ -89,7 +81,7 @@ func (m *Model) learn(ctx context.Context) error {
 // refine completes the structure with what takes a first look at the groups:
 // the regressions, and the rows in which a rule does not hold.
 func (m *Model) refine() error {
-	if err := m.wire(true); err != nil {
+	if err := m.wire(); err != nil {
 		return err
 	}
 	m.recount()
@@ -111,7 +103,7 @@ func (m *Model) refine() error {
 		return nil
 	}
 	m.Params.Links = append(m.Params.Links, more...)
-	if err := m.wire(true); err != nil {
+	if err := m.wire(); err != nil {
 		return err
 	}
 	m.recount()
@@ -123,7 +115,7 @@ func (m *Model) refine() error {
 // the rates are corrected in between, because a sample parts most damaged
 // determinants from their groups.
 func (m *Model) apply(ctx context.Context, adjust bool) error {
-	if err := m.wire(false); err != nil {
+	if err := m.wire(); err != nil {
 		return err
 	}
 	for _, c := range m.columns {
@@ -137,7 +129,7 @@ func (m *Model) apply(ctx context.Context, adjust bool) error {
 	if err != nil {
 		return err
 	}
-	if adjust && !m.hasFactors() {
+	if adjust {
 		m.learnNoise()
 	}
 	_, err = m.round(ctx, phase{regroup: regroup})

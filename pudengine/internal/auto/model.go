@@ -63,9 +63,8 @@ func (m *Model) declaration(name string) *FD {
 	return nil
 }
 
-// wire builds the network from its parameters. Unless withFactors is set, it
-// leaves out the dependencies that the solver applies.
-func (m *Model) wire(withFactors bool) error {
+// wire builds the network from its parameters.
+func (m *Model) wire() error {
 	m.links, m.groupings = nil, nil
 	for _, c := range m.columns {
 		c.in, c.out, c.parents, c.curve = nil, nil, nil, nil
@@ -79,9 +78,7 @@ func (m *Model) wire(withFactors bool) error {
 			l.Kind == Regression && e.child.numbers == nil {
 			return fmt.Errorf("the learned dependency of %s on %s no longer fits the table", l.Child, strings.Join(l.Parents, ", "))
 		}
-		if fd := m.declaration(l.Declared); withFactors || fd == nil || !fd.Factor {
-			m.add(m.newLink(e, fd))
-		}
+		m.add(m.newLink(e, m.declaration(l.Declared)))
 	}
 	m.arrange()
 	return nil

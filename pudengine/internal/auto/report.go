@@ -25,7 +25,7 @@ type Figure struct {
 // Report lists what was learned, and what the user should know of their rules.
 func (m *Model) Report() (figures []Figure, warnings []string) {
 	rates := make([][2]float64, len(m.spec.FDs))
-	learned := func(fd FD) bool { return !fd.Hard && !fd.Factor }
+	learned := func(fd FD) bool { return !fd.Hard && !fd.Fixed }
 	parallel(len(rates), func(i int) {
 		if fd := m.spec.FDs[i]; learned(fd) {
 			rates[i][0], rates[i][1] = m.countExceptions(fd)

@@ -47,9 +47,8 @@ type FD struct {
 	Determinant []int
 	Dependent   int
 	Hard        bool
-	// Factor marks an FD with a fixed weight. It helps to learn κ, and is then
-	// left out of K, because the solver applies it and it must count only once.
-	Factor bool
+	// Fixed marks an FD whose weight is given, and so is not reported.
+	Fixed bool
 	// Covers, if not nil, marks the rows that meet the FD's condition.
 	Covers []bool
 }

@@ -158,7 +158,7 @@ func sentinelReader(c *census, canonical func(string) (string, bool)) reader {
 		if !ok || x >= low-gap && x <= high+gap || x == 0 && float64(c.count(v)) > (1-customShare)*float64(c.filled) {
 			return nil
 		}
-		if x > 0 && x <= shopNines && int(c.count(v)) < shopRepeats {
+		if x > 0 && x <= shopNines && c.count(v) < shopRepeats {
 			return nil
 		}
 		if canonical != nil {
