@@ -120,3 +120,25 @@ func TestAutoKeepsRepeatedDissentAndRepairsLoneDissent(t *testing.T) {
 	newAutoCase(t, "zip|city", lines).fd(pudengine.Learned, zipIsFirst, 1).
 		wantRepairs(0.9, fmt.Sprintf("205: %sx -> %[1]s", madeUpName(20)))
 }
+
+// Under a hard rule, wrong values may repeat. That must not tempt the rows of a
+// small group that agree to leave it.
+func TestAutoKeepsSmallGroupsTogetherUnderAHardRule(t *testing.T) {
+	truth := func(i int) string {
+		return fmt.Sprintf("%d|%s %s|%s", 100+i/2, madeUpName(i/2), madeUpName(5000+i/2), madeUpName(9000+i/20))
+	}
+	lines := drawLines(800, func(i int, _ *rand.Rand) string { return truth(i) })
+	for group := range 30 { // Thirty groups of five, in which two rows share an error.
+		right, wrong := truth(1000+2*group), strings.Replace(truth(1000+2*group), " ", " x", 1)
+		lines = append(lines, right, right, right, wrong, wrong)
+	}
+	c, repairs := newAutoCase(t, "firm|name|town", lines).fd(pudengine.Hard, []int{0}, 1, 2), 0
+	for r := range c.solve().Repairs(0) {
+		if repairs++; r.Row < 800 || r.Column != 1 {
+			t.Errorf("%s changes a correct cell", c.describe(r))
+		}
+	}
+	if repairs != 60 {
+		t.Errorf("%d cells were repaired, want 60", repairs)
+	}
+}

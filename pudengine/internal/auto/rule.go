@@ -128,11 +128,11 @@ func (r *rule) predict(row int32, x []relation.Value, v relation.Value) (p, base
 		own = r.locate(g, r.child.seen[row])
 		view = &r.beliefs[own].view
 	}
-	p = float64(view.rest+view.open) * drawn
+	p = (view.rest + view.open) * drawn
 	if i := r.locate(g, v); i >= 0 {
 		for h, lead := range r.groups[g].leaders {
 			if lead == i {
-				p = float64(view.rest)*drawn + float64(view.main[h])
+				p = view.rest*drawn + view.main[h]
 			}
 		}
 		if i == own {

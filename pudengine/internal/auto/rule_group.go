@@ -23,8 +23,8 @@ const (
 // for each leader as the group's value, open for another value as the group's,
 // and rest for a new draw from the base. What is missing from 1 belongs to the group's exceptions.
 type view struct {
-	main       [leaderLimit]float32
-	open, rest float32
+	main       [leaderLimit]float64
+	open, rest float64
 }
 
 // verdict is the posterior of one group.
@@ -85,6 +85,9 @@ type terms struct {
 	all, less             [hypotheses]float64
 	exception, lessExcept [hypotheses]float64
 	kappa                 [hypotheses]float64
+	// echo is how much likelier, as a logarithm, the row left out was than κ
+	// says, because it repeats another.
+	echo [hypotheses]float64
 	// drawn is the chance of drawing the value as an exception, and first as the
 	// group's own value, which cannot be a variant of another in the group.
 	drawn, first float64
@@ -229,7 +232,9 @@ func (j *judge) weigh(g int32, k, h int, main relation.Value, mainRows float64) 
 	if b.trust > 0 { // However poor its sources, a value's votes never count against it.
 		t.all[h] = min(t.all[h], b.votes*math.Log(c.kept*mostEcho))
 	}
-	t.less[h] = t.all[h] - one
+	if t.less[h] = t.all[h] - one; cl.n > 1 {
+		t.echo[h] = again - one
+	}
 	n := float64(cl.n)
 	if j.hard || main == unknown || j.strict && b.trust == 0 && n < substantial*float64(j.rowsIn(g)) {
 		return
@@ -263,12 +268,14 @@ func (j *judge) leaveOut(g int32, k int, scores [hypotheses]float64, exceptional
 		return
 	}
 	for h := range scores {
-		scores[h] += t.less[h] - t.all[h]
+		scores[h] += t.less[h] - t.all[h] - t.echo[h]*(1-t.lessExcept[h])
 	}
 	posterior := normalise(scores)
 	own := 0.0
 	for h, p := range posterior {
 		own += p * t.lessExcept[h] * float64(cl.n-1)
+		// The row's search multiplies by κ alone, so the view carries the echo.
+		posterior[h] *= math.Exp(t.echo[h] * (1 - t.lessExcept[h]))
 	}
 	b.ownException = float32(own / (n - 1 + j.Concentration))
 	b.view = j.look(posterior, n-1, exceptional-float64(b.exception)*(n+j.Concentration)+own)
@@ -277,9 +284,9 @@ func (j *judge) leaveOut(g int32, k int, scores [hypotheses]float64, exceptional
 	}
 	doubt := 0.0
 	for h := 1; h < leaderLimit; h++ {
-		doubt += float64(b.view.main[h]) * t.kappa[h]
+		doubt += b.view.main[h] * t.kappa[h]
 	}
-	if stays := float64(b.view.main[0]); stays > 0.5 && doubt < negligible*stays*t.kappa[0] {
+	if stays := b.view.main[0]; stays > 0.5 && doubt < negligible*stays*t.kappa[0] {
 		j.calm[g] = cl.value
 	}
 }
@@ -288,9 +295,9 @@ func (j *judge) leaveOut(g int32, k int, scores [hypotheses]float64, exceptional
 func (j *judge) look(posterior [hypotheses]float64, n, exceptional float64) (v view) {
 	regular := max(n-exceptional, 0) / (n + j.Concentration)
 	for h := range v.main {
-		v.main[h] = float32(posterior[h] * regular)
+		v.main[h] = posterior[h] * regular
 	}
-	v.open, v.rest = float32(posterior[leaderLimit]*regular), float32(j.Concentration/(n+j.Concentration))
+	v.open, v.rest = posterior[leaderLimit]*regular, j.Concentration/(n+j.Concentration)
 	return v
 }
 
