@@ -45,11 +45,11 @@ linters:
             - { pkg: github.com/pud-fdw/pud-fdw/sqlgen, desc: the engine knows no SQL }
             - { pkg: github.com/pud-fdw/pud-fdw/migrations, desc: the engine knows no SQL }
         sqlgen-is-text-only:
-          files: ["**/sqlgen/**", "!$test"]
+          files: ["**/sqlgen/**", "**/runsql/**", "!$test"]
           deny:
             - { pkg: database/sql, desc: sqlgen only builds text }
             - { pkg: github.com/jackc, desc: sqlgen only builds text }
-            - { pkg: github.com/pud-fdw/pud-fdw/fdw, desc: the bridge imports sqlgen }
+            - { pkg: github.com/pud-fdw/pud-fdw/fdw, desc: the bridge imports generated SQL }
             - { pkg: github.com/pud-fdw/pud-fdw/migrations, desc: sqlgen only builds text }
         migrations-stand-alone:
           files: ["**/migrations/**", "!$test"]

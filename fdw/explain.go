@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 	"github.com/pud-fdw/pud-fdw/sqlgen"
@@ -151,7 +152,7 @@ func (s *subject) mayLabel(ctx context.Context, row, column int, v relation.Valu
 	case settings.Type == "":
 		return true, nil
 	}
-	err = s.snapshot.Query(ctx, sqlgen.TryCasts(settings.Type), []string{sqlgen.TextArray([]string{*text})}, func(fields [][]byte) error {
+	err = s.snapshot.Query(ctx, runsql.TryCasts(settings.Type), []string{runsql.TextArray([]string{*text})}, func(fields [][]byte) error {
 		ok = fields[0] != nil
 		return nil
 	})

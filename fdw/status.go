@@ -9,8 +9,8 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/shard"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 //go:embed status.sql
@@ -73,7 +73,7 @@ func (c *Client) Status(ctx context.Context) ([]TableStatus, error) {
 		for _, r := range all.Relations {
 			oids = append(oids, fmt.Sprint(r.Name.OID))
 		}
-		return snapshot.Query(ctx, statusSQL, []string{sqlgen.TextArray(oids)}, func(fields [][]byte) error {
+		return snapshot.Query(ctx, statusSQL, []string{runsql.TextArray(oids)}, func(fields [][]byte) error {
 			r := all.Relations[len(tables)]
 			status := TableStatus{Table: r.Name.String(), Repair: r.Repair}
 			selection, broken := all.SelectRelations([]*catalog.Relation{r})

@@ -8,7 +8,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 )
 
 //go:embed tables.sql
@@ -36,7 +36,7 @@ func (c *Client) Tables(ctx context.Context) (tables []Table, err error) {
 			registered = append(registered, fmt.Sprint(r.Name.OID))
 		}
 	}
-	err = snapshot.Query(ctx, tablesSQL, []string{sqlgen.TextArray(registered)}, func(fields [][]byte) error {
+	err = snapshot.Query(ctx, tablesSQL, []string{runsql.TextArray(registered)}, func(fields [][]byte) error {
 		tables = append(tables, Table{})
 		return json.Unmarshal(fields[0], &tables[len(tables)-1])
 	})

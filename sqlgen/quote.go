@@ -1,10 +1,14 @@
-// Package sqlgen writes every piece of generated SQL, as pure functions.
+// Package sqlgen writes calls of the catalog's functions as SQL text, for a
+// migration file or for a person to paste, and quotes names and texts.
 //
-// Names and texts are quoted here. Types, collations and operators arrive as
-// SQL, the way Postgres prints them when search_path holds only pg_catalog.
+// A table is given by its name as SQL would write it.
 package sqlgen
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+	"unicode"
+)
 
 // Ident quotes an identifier.
 func Ident(name string) string {
@@ -21,32 +25,25 @@ func Literal(text string) string {
 	return quoted
 }
 
-// Name is the name of a relation or function, with its schema.
-type Name struct{ Schema, Name string }
-
-// SQL returns the name, qualified and quoted.
-func (n Name) SQL() string { return Ident(n.Schema) + "." + Ident(n.Name) }
-
-// TextArray returns the text of an array of texts, to be sent as a parameter.
-func TextArray(texts []string) string {
-	b := []byte{'{'}
-	for i, text := range texts {
-		if i > 0 {
-			b = append(b, ',')
-		}
-		b = AppendElement(b, text)
+// visibleLiteral is Literal for SQL that a person copies from a screen: whatever
+// would not show there is written as an escape.
+func visibleLiteral(text string) string {
+	hidden := func(r rune) bool { return !unicode.IsPrint(r) }
+	if !strings.ContainsFunc(text, hidden) {
+		return Literal(text)
 	}
-	return string(append(b, '}'))
-}
-
-// AppendElement appends text as one quoted element of an array's text.
-func AppendElement(b []byte, text string) []byte {
-	b = append(b, '"')
-	for i := range len(text) {
-		if text[i] == '"' || text[i] == '\\' {
-			b = append(b, '\\')
+	var b strings.Builder
+	for _, r := range text {
+		switch {
+		case r > 0xffff && hidden(r):
+			fmt.Fprintf(&b, `\U%08x`, r)
+		case hidden(r):
+			fmt.Fprintf(&b, `\u%04x`, r)
+		case r == '\'' || r == '\\':
+			b.WriteString(string(r) + string(r))
+		default:
+			b.WriteRune(r)
 		}
-		b = append(b, text[i])
 	}
-	return append(b, '"')
+	return "E'" + b.String() + "'"
 }

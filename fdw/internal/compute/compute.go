@@ -12,9 +12,9 @@ import (
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/memory"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/rules"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/pudengine"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // maxColumns keeps a stored row, which has the observed and the repaired
@@ -95,7 +95,7 @@ func checkShape(t *source.Table) error {
 		return fmt.Errorf("%s has %d columns, and the limit is %d: register a view of some of them", t.Label, len(t.Columns), maxColumns)
 	}
 	for _, c := range t.Columns {
-		if slices.Contains(sqlgen.ReservedNames(), c.Name) {
+		if slices.Contains(runsql.ReservedNames(), c.Name) {
 			return fmt.Errorf("%s has a column %s, a name that the results need: rename it, or register a view that does", t.Label, c.Name)
 		}
 	}

@@ -14,8 +14,8 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 //go:embed survey.sql
@@ -52,7 +52,7 @@ func (f *Follower) takeSurvey(ctx context.Context, r db.Reader) (s survey, err e
 	for i, oid := range f.Group {
 		group[i] = fmt.Sprint(oid)
 	}
-	err = r.Query(ctx, surveySQL, []string{sqlgen.TextArray(group)}, func(fields [][]byte) error { return json.Unmarshal(fields[0], &s) })
+	err = r.Query(ctx, surveySQL, []string{runsql.TextArray(group)}, func(fields [][]byte) error { return json.Unmarshal(fields[0], &s) })
 	return s, err
 }
 
@@ -123,7 +123,7 @@ func digestOf(ctx context.Context, r db.Reader, in input) (digest string, err er
 	if err != nil {
 		return "", err
 	}
-	err = table.Query(ctx, r, sqlgen.Digest(table.Name, in.Stored), func(fields [][]byte) error {
+	err = table.Query(ctx, r, runsql.Digest(table.Name, in.Stored), func(fields [][]byte) error {
 		digest = string(fields[0])
 		return nil
 	})

@@ -10,8 +10,8 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/publish"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/query"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/wire"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 //go:embed search_path.sql
@@ -78,7 +78,7 @@ func (t *task) queryRequest(ctx context.Context) (request query.Request, err err
 		}
 		request.Consistent = slices.Contains(value, "t")
 	}
-	request.SearchPath, err = texts(ctx, t.backend, searchPathSQL, sqlgen.TextArray(t.SearchPath))
+	request.SearchPath, err = texts(ctx, t.backend, searchPathSQL, runsql.TextArray(t.SearchPath))
 	return request, err
 }
 
@@ -86,15 +86,15 @@ func (t *task) queryRequest(ctx context.Context) (request query.Request, err err
 // the order of answerRows.
 func (t *task) answerColumns(ctx context.Context, result *query.Result) ([]string, error) {
 	const hint = "Declare each column of the query under its own name, and then pud_confidence float8 and, if wanted, pud_error float8."
-	var columns []sqlgen.Column
+	var columns []runsql.Column
 	for _, c := range result.Columns {
-		columns = append(columns, sqlgen.Column{Name: c.Name, Type: c.Type})
+		columns = append(columns, runsql.Column{Name: c.Name, Type: c.Type})
 	}
 	if t.declares(confidenceColumn) || len(columns) == 0 {
-		columns = append(columns, sqlgen.Column{Name: confidenceColumn, Type: "float8"})
+		columns = append(columns, runsql.Column{Name: confidenceColumn, Type: "float8"})
 	}
 	if t.declares(errorColumn) {
-		columns = append(columns, sqlgen.Column{Name: errorColumn, Type: "float8"})
+		columns = append(columns, runsql.Column{Name: errorColumn, Type: "float8"})
 	}
 	return names(columns), t.checkColumns(ctx, columns, false, "its query", hint)
 }

@@ -7,14 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/wire"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 //go:embed compare.sql
 var compareSQL string
 
-func names(columns []sqlgen.Column) []string {
+func names(columns []runsql.Column) []string {
 	list := make([]string, len(columns))
 	for i, c := range columns {
 		list[i] = c.Name
@@ -27,13 +27,13 @@ func (t *task) declares(name string) bool {
 }
 
 // checkView insists on a view's columns and types, in any order.
-func (t *task) checkView(ctx context.Context, columns []sqlgen.Column, what string) error {
+func (t *task) checkView(ctx context.Context, columns []runsql.Column, what string) error {
 	return t.checkColumns(ctx, columns, true, what, "Drop the foreign table, and import it again.")
 }
 
 // checkColumns lists how the foreign table's columns differ from those that are
 // computed. Unless exact is set, a column may have a related type, or text.
-func (t *task) checkColumns(ctx context.Context, computed []sqlgen.Column, exact bool, what, hint string) error {
+func (t *task) checkColumns(ctx context.Context, computed []runsql.Column, exact bool, what, hint string) error {
 	var faults, shared, types, modifiers, wanted []string
 	for _, c := range computed {
 		if !t.declares(c.Name) {
@@ -41,14 +41,14 @@ func (t *task) checkColumns(ctx context.Context, computed []sqlgen.Column, exact
 		}
 	}
 	for _, c := range t.Columns {
-		i := slices.IndexFunc(computed, func(other sqlgen.Column) bool { return other.Name == c.Name })
+		i := slices.IndexFunc(computed, func(other runsql.Column) bool { return other.Name == c.Name })
 		if i < 0 {
 			faults = append(faults, fmt.Sprintf("its column %q is not computed", c.Name))
 			continue
 		}
 		shared, types, modifiers, wanted = append(shared, c.Name), append(types, c.Type), append(modifiers, c.Modifier), append(wanted, computed[i].Type)
 	}
-	params := []string{sqlgen.TextArray(types), sqlgen.TextArray(modifiers), sqlgen.TextArray(wanted)}
+	params := []string{runsql.TextArray(types), runsql.TextArray(modifiers), runsql.TextArray(wanted)}
 	err := t.backend.Query(ctx, compareSQL, params, func(fields [][]byte) error {
 		declared, given, related := string(fields[0]), string(fields[1]), string(fields[2]) == "t"
 		if declared != given && (exact || !related) {

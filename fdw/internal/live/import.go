@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/wire"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // importSchema defines a foreign table for each view of each registered table
@@ -45,7 +45,7 @@ func (t *task) importSchema(ctx context.Context) error {
 // importTable returns the names that it defined. A table that is left out
 // altogether is not looked at, so it can be broken.
 func (t *task) importTable(ctx context.Context, relation *catalog.Relation) (imported []string, err error) {
-	var shape sqlgen.Result
+	var shape runsql.Result
 	for _, view := range shape.Views(0) {
 		names, err := texts(ctx, t.backend, "SELECT pud.result_name($1, $2)", relation.Name.Table, view.Suffix)
 		if err != nil {

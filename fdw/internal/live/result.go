@@ -11,10 +11,10 @@ import (
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/publish"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/wire"
 	"github.com/pud-fdw/pud-fdw/pudengine"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // result scans or explains a foreign table that stands for a published view.
@@ -23,7 +23,7 @@ func (t *task) result(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	kind := cmp.Or(t.Options["result"], sqlgen.MLIView)
+	kind := cmp.Or(t.Options["result"], runsql.MLIView)
 	shape, err := t.describe(ctx, relation)
 	if err != nil {
 		return err
@@ -55,7 +55,7 @@ func (t *task) result(ctx context.Context) error {
 
 // find returns the table that the options name, and the tables to solve with it.
 func (t *task) find(ctx context.Context) (*catalog.Relation, *catalog.Catalog, error) {
-	name := sqlgen.Name{Schema: t.Options["schema_name"], Name: t.Options["table_name"]}
+	name := runsql.Name{Schema: t.Options["schema_name"], Name: t.Options["table_name"]}
 	relation, err := t.catalog.Find(ctx, t.backend, name.SQL())
 	if db.Code(err) != "" {
 		return nil, nil, err
@@ -78,14 +78,14 @@ func (t *task) find(ctx context.Context) (*catalog.Relation, *catalog.Catalog, e
 }
 
 // describe returns the shape of a table's results without reading its rows.
-func (t *task) describe(ctx context.Context, relation *catalog.Relation) (sqlgen.Result, error) {
+func (t *task) describe(ctx context.Context, relation *catalog.Relation) (runsql.Result, error) {
 	table, err := source.Describe(ctx, t.backend, relation.Name.OID)
 	if err != nil {
-		return sqlgen.Result{}, err
+		return runsql.Result{}, err
 	}
 	for _, name := range relation.Key {
 		if table.Index(name) < 0 {
-			return sqlgen.Result{}, fmt.Errorf("%s no longer has its key column %q: call pud.register again", table.Label, name)
+			return runsql.Result{}, fmt.Errorf("%s no longer has its key column %q: call pud.register again", table.Label, name)
 		}
 		table.Key = append(table.Key, table.Index(name))
 	}

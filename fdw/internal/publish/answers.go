@@ -10,7 +10,7 @@ import (
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/query"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 )
 
 // Answers is a saved query's result, to be published with a run.
@@ -89,7 +89,7 @@ func (a *Answers) fill(ctx context.Context, tx pgx.Tx, run *Run) error {
 		if err != nil || store == nil {
 			return err
 		}
-		if err = copyIn(ctx, tx, sqlgen.CopyAnswers(*store), a.write); err == nil {
+		if err = copyIn(ctx, tx, runsql.CopyAnswers(*store), a.write); err == nil {
 			a.store = store
 		}
 		return err
@@ -136,7 +136,7 @@ func (a *Answers) settle(ctx context.Context, conn *pgx.Conn) {
 	if a.Published = a.store != nil && a.Err == nil; a.Published {
 		began := time.Now()
 		// The answers stand either way, and autovacuum does this in the end.
-		_, _ = conn.Exec(ctx, sqlgen.VacuumAnswers(*a.store))
+		_, _ = conn.Exec(ctx, runsql.VacuumAnswers(*a.store))
 		a.Took += time.Since(began)
 	}
 }

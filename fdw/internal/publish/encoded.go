@@ -10,10 +10,10 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 )
 
-// Encoded is one table's result as the text of a COPY for each of sqlgen.Parts.
+// Encoded is one table's result as the text of a COPY for each of runsql.Parts.
 // Every line starts with its row's pud_id.
 type Encoded [][]byte
 
@@ -26,11 +26,11 @@ func Encode(ctx context.Context, s *compute.Solution, conn *pgx.Conn, offset int
 	}
 	t := tables[0]
 	encoded := t.encode(conn, true)
-	for p, part := range sqlgen.Parts() {
+	for p, part := range runsql.Parts() {
 		var shifted []byte
 		for line := range bytes.Lines(encoded[p]) {
 			shifted, line = appendShifted(shifted, line, offset)
-			if part == sqlgen.Rows && len(t.table.Key) == 0 {
+			if part == runsql.Rows && len(t.table.Key) == 0 {
 				// After pud_changed comes pud_first, which is a row's number too.
 				const changed = len("\tt\t")
 				shifted, line = appendShifted(append(shifted, line[:changed]...), line[changed:], offset)
@@ -57,10 +57,10 @@ func cutNumber(line []byte) (number int, rest []byte) {
 
 func (t *table) encode(conn *pgx.Conn, withWorlds bool) Encoded {
 	t.sentence = sentences(conn)
-	encoded := make(Encoded, len(sqlgen.Parts()))
+	encoded := make(Encoded, len(runsql.Parts()))
 	var parts sync.WaitGroup
-	for p, part := range sqlgen.Parts() {
-		if part != sqlgen.Worlds || withWorlds {
+	for p, part := range runsql.Parts() {
+		if part != runsql.Worlds || withWorlds {
 			parts.Go(func() { encoded[p] = t.encodePart(part) })
 		}
 	}
@@ -69,7 +69,7 @@ func (t *table) encode(conn *pgx.Conn, withWorlds bool) Encoded {
 }
 
 // encodePart works on a copy of the encoder, so that parts can be encoded at once.
-func (t *table) encodePart(part sqlgen.Part) []byte {
+func (t *table) encodePart(part runsql.Part) []byte {
 	var text bytes.Buffer
 	own, w := t.encoder, &copyWriter{out: &text}
 	own.write(part, w)
@@ -77,7 +77,7 @@ func (t *table) encodePart(part sqlgen.Part) []byte {
 	return text.Bytes()
 }
 
-func (e Encoded) of(part sqlgen.Part) []byte { return e[slices.Index(sqlgen.Parts(), part)] }
+func (e Encoded) of(part runsql.Part) []byte { return e[slices.Index(runsql.Parts(), part)] }
 
 // store writes a table's result from wherever the run has it.
 func (run *Run) store(ctx context.Context, tx pgx.Tx, t *table) error {

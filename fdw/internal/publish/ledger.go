@@ -8,8 +8,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 var ledgerSeed = maphash.MakeSeed()
@@ -164,8 +164,8 @@ func (p *patch) compare(last *account) {
 }
 
 // writeEncoded writes a whole part, and encodes only what the ledger has not.
-func (t *table) writeEncoded(part sqlgen.Part, w *copyWriter) {
-	if part == sqlgen.Worlds {
+func (t *table) writeEncoded(part runsql.Part, w *copyWriter) {
+	if part == runsql.Worlds {
 		t.write(part, w)
 	} else if text := t.patch.encoded.of(part); len(text) > 0 {
 		_, w.err = w.out.Write(text)
@@ -175,12 +175,12 @@ func (t *table) writeEncoded(part sqlgen.Part, w *copyWriter) {
 func (t *table) applyPatch(ctx context.Context, tx pgx.Tx) error {
 	p := t.patch
 	t.drawn = func(row int) bool { _, changed := p.ids[row]; return changed }
-	for _, part := range sqlgen.Parts() {
+	for _, part := range runsql.Parts() {
 		if _, err := tx.Exec(ctx, t.result.Forget(part), p.stale); err != nil {
 			return err
 		}
 		text := p.encoded.of(part)
-		if part == sqlgen.Worlds {
+		if part == runsql.Worlds {
 			text = t.encodePart(part)
 		}
 		if err := copyIn(ctx, tx, t.result.Copy(part, false), func(w *copyWriter) { p.renumber(text, w) }); err != nil {

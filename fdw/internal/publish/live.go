@@ -6,9 +6,9 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // Live is the rows that one of a table's views would have, were a solution
@@ -28,7 +28,7 @@ type Live struct {
 func NewLive(ctx context.Context, reader db.Reader, s *compute.Solution, r int, kind, encoding string) (*Live, error) {
 	l := &Live{encoder: newEncoder(s, r), kind: kind, declared: map[*relation.Column][]*string{}}
 	l.sentence, l.identify = SentencesFor(encoding), l.key
-	listsCells := kind == sqlgen.CandidatesView || kind == sqlgen.RepairsView
+	listsCells := kind == runsql.CandidatesView || kind == runsql.RepairsView
 	if listsCells && len(l.table.Key) == 0 {
 		return l, l.readIdentities(ctx, reader)
 	}
@@ -47,11 +47,11 @@ func NewLive(ctx context.Context, reader db.Reader, s *compute.Solution, r int, 
 func (l *Live) Write(out io.Writer) error {
 	w := &copyWriter{out: out}
 	switch {
-	case l.kind == sqlgen.CandidatesView:
+	case l.kind == runsql.CandidatesView:
 		l.candidates(w)
-	case l.kind == sqlgen.RepairsView:
+	case l.kind == runsql.RepairsView:
 		l.repairs(w)
-	case l.kind == sqlgen.MLIView && !l.result.Subset:
+	case l.kind == runsql.MLIView && !l.result.Subset:
 		l.repairedRows(w)
 	default:
 		l.rows(w)
@@ -94,7 +94,7 @@ func (l *Live) rows(w *copyWriter) {
 }
 
 func (l *Live) version(w *copyWriter, row int, columns []int, v pudengine.Version) {
-	if l.kind == sqlgen.ProbabilitiesView {
+	if l.kind == runsql.ProbabilitiesView {
 		if !l.result.Subset && v.Probability < pudengine.MinVersionProbability {
 			return
 		}

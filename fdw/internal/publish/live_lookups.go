@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // lookupBytes bounds the parameters of one query, give or take a row.
@@ -26,7 +26,7 @@ func (l *Live) readDeclared(ctx context.Context, reader db.Reader, columns ...in
 			if typ == "" || l.declared[column] != nil {
 				continue
 			}
-			shown, err := lookUp(ctx, reader, sqlgen.ReadAsDeclared(typ), []*relation.Column{column}, column.Size(),
+			shown, err := lookUp(ctx, reader, runsql.ReadAsDeclared(typ), []*relation.Column{column}, column.Size(),
 				func(_ *relation.Column, i int) relation.Value { return relation.Value(i) })
 			if err != nil {
 				return fmt.Errorf("read column %q of %s as %s: %w", column.Name, l.table.Label, typ, err)
@@ -101,5 +101,5 @@ func appendValue(array []byte, column *relation.Column, v relation.Value) []byte
 	if v == relation.Null {
 		return append(array, "NULL"...)
 	}
-	return sqlgen.AppendElement(array, column.Text(v))
+	return runsql.AppendElement(array, column.Text(v))
 }

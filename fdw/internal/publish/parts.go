@@ -6,16 +6,16 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // encoder writes the parts of one table's store.
 type encoder struct {
 	table     *source.Table
-	result    sqlgen.Result
+	result    runsql.Result
 	posterior *pudengine.Posterior
 	worlds    *pudengine.Worlds
 	// drawn, if not nil, picks the rows whose worlds are written.
@@ -31,23 +31,23 @@ type encoder struct {
 	values []relation.Value
 }
 
-func (e *encoder) write(part sqlgen.Part, w *copyWriter) {
+func (e *encoder) write(part runsql.Part, w *copyWriter) {
 	e.edited = bytes.Repeat([]byte{'0'}, len(e.table.Columns))
 	e.values = make([]relation.Value, len(e.table.Columns))
 	switch part {
-	case sqlgen.Rows:
+	case runsql.Rows:
 		if len(e.table.Key) > 0 {
 			e.keyedRows(w)
 		} else {
 			e.keylessRows(w)
 		}
-	case sqlgen.Versions:
+	case runsql.Versions:
 		e.versions(w)
-	case sqlgen.Candidates:
+	case runsql.Candidates:
 		e.candidates(w)
-	case sqlgen.Repairs:
+	case runsql.Repairs:
 		e.repairs(w)
-	case sqlgen.Worlds:
+	case runsql.Worlds:
 		e.sampledVersions(w)
 	}
 }

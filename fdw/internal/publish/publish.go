@@ -12,8 +12,8 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 const (
@@ -85,7 +85,7 @@ func (run *Run) Publish(ctx context.Context, conn *pgx.Conn, s *compute.Solution
 func newTables(ctx context.Context, s *compute.Solution, salt uint64) (tables []*table, err error) {
 	var worlds *pudengine.Worlds
 	if s.Sharded == nil {
-		if worlds, err = s.DrawApart(ctx, sqlgen.PublishedWorlds, salt); err != nil {
+		if worlds, err = s.DrawApart(ctx, runsql.PublishedWorlds, salt); err != nil {
 			return nil, fmt.Errorf("draw worlds: %w", err)
 		}
 	}

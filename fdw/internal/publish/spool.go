@@ -7,18 +7,18 @@ import (
 	"math"
 	"os"
 
-	"github.com/pud-fdw/pud-fdw/sqlgen"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 )
 
 // Spool gathers a table's result piece by piece, outside memory. Its files have
 // no names, so nothing is left behind however the process ends.
 type Spool struct {
-	files map[sqlgen.Part]*os.File
+	files map[runsql.Part]*os.File
 }
 
 // Add appends some rows' results.
 func (s *Spool) Add(encoded Encoded) error {
-	for p, part := range sqlgen.Parts() {
+	for p, part := range runsql.Parts() {
 		file, err := s.file(part)
 		if err == nil {
 			_, err = file.Write(encoded[p])
@@ -30,9 +30,9 @@ func (s *Spool) Add(encoded Encoded) error {
 	return nil
 }
 
-func (s *Spool) file(part sqlgen.Part) (*os.File, error) {
+func (s *Spool) file(part runsql.Part) (*os.File, error) {
 	if s.files == nil {
-		s.files = map[sqlgen.Part]*os.File{}
+		s.files = map[runsql.Part]*os.File{}
 	}
 	if s.files[part] == nil {
 		file, err := os.CreateTemp("", "pud-fdw-")
@@ -56,7 +56,7 @@ func (s *Spool) Close() {
 	s.files = nil
 }
 
-func (s *Spool) write(part sqlgen.Part, w *copyWriter) {
+func (s *Spool) write(part runsql.Part, w *copyWriter) {
 	if file := s.files[part]; file != nil {
 		_, w.err = io.Copy(w.out, io.NewSectionReader(file, 0, math.MaxInt64))
 	}

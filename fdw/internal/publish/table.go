@@ -11,10 +11,10 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 var (
@@ -42,10 +42,10 @@ type table struct {
 }
 
 // Describe returns the shape of a table's results, for the key that it has.
-func Describe(from *source.Table, registration *catalog.Relation) sqlgen.Result {
-	result := sqlgen.Result{Source: from.Name, ParallelSafe: from.Stored, Subset: registration.Repair == catalog.Subset, Key: from.Key}
+func Describe(from *source.Table, registration *catalog.Relation) runsql.Result {
+	result := runsql.Result{Source: from.Name, ParallelSafe: from.Stored, Subset: registration.Repair == catalog.Subset, Key: from.Key}
 	for _, c := range from.Columns {
-		column := sqlgen.ResultColumn{
+		column := runsql.ResultColumn{
 			Column: c.Column, Repairable: c.Repairable && !result.Subset,
 			Hashable: c.Kind != relation.Opaque && c.Kind != relation.Text,
 		}
@@ -74,7 +74,7 @@ func newTable(s *compute.Solution, worlds *pudengine.Worlds, r int) *table {
 	return t
 }
 
-func (t *table) views() []sqlgen.View { return t.result.Views(pudengine.MinVersionProbability) }
+func (t *table) views() []runsql.View { return t.result.Views(pudengine.MinVersionProbability) }
 
 // signature changes whenever the store or the views have to.
 func (t *table) signature() string {
@@ -110,7 +110,7 @@ func (t *table) plan(ctx context.Context, tx pgx.Tx, run *Run) (superseded bool,
 }
 
 // fill stores the result. It takes no lock that a reader would wait for.
-func (t *table) fill(ctx context.Context, tx pgx.Tx, write func(sqlgen.Part, *copyWriter)) error {
+func (t *table) fill(ctx context.Context, tx pgx.Tx, write func(runsql.Part, *copyWriter)) error {
 	before, after := t.result.EmptyStore(), t.result.AnalyzeStore()
 	if t.fresh {
 		before, after = t.result.CreateStore(), t.result.IndexStore()+after
@@ -120,7 +120,7 @@ func (t *table) fill(ctx context.Context, tx pgx.Tx, write func(sqlgen.Part, *co
 	}
 	t.sentence = sentences(tx.Conn())
 	var loads []load
-	for _, part := range sqlgen.Parts() {
+	for _, part := range runsql.Parts() {
 		loads = append(loads, load{t.result.Copy(part, t.fresh), func(w *copyWriter) { write(part, w) }})
 	}
 	if err := copyAll(ctx, tx, loads...); err != nil {

@@ -4,7 +4,7 @@ import (
 	"encoding/hex"
 	"strconv"
 
-	"github.com/pud-fdw/pud-fdw/sqlgen"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 )
 
 // fewWorlds is the most worlds that are stored as a list, which is then shorter
@@ -48,7 +48,7 @@ func (w *copyWriter) worlds(worlds []int) {
 		w.null()
 		return
 	}
-	var mask [sqlgen.PublishedWorlds / 8]byte
+	var mask [runsql.PublishedWorlds / 8]byte
 	for _, world := range worlds {
 		mask[world/8] |= 0x80 >> (world % 8)
 	}

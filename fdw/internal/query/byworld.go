@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 )
 
 const (
@@ -68,7 +68,7 @@ func (e *evaluation) relevantRows(ctx context.Context) ([]int, error) {
 			continue
 		}
 		parameters := e.parameters(e.sql.Passing(hole, filter), arguments)
-		err := e.reader.Query(ctx, sqlgen.RunQuery(nil, len(arguments), false), parameters, func(fields [][]byte) error {
+		err := e.reader.Query(ctx, runsql.RunQuery(nil, len(arguments), false), parameters, func(fields [][]byte) error {
 			tag, err := strconv.Atoi(string(fields[0]))
 			if err == nil && tag >= 0 && tag < len(picks) {
 				passed[picks[tag].Row] = true

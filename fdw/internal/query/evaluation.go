@@ -10,10 +10,10 @@ import (
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // maxArgumentBytes keeps a statement well within the 1 GB of one message.
@@ -23,7 +23,7 @@ const maxArgumentBytes = 400 << 20
 type evaluation struct {
 	*Plan
 	reader db.Reader
-	sql    sqlgen.Query
+	sql    runsql.Query
 	// tables is in the order of sql.Tables.
 	tables []table
 	space  space
@@ -39,9 +39,9 @@ type table struct {
 }
 
 func (p *Plan) prepare(ctx context.Context, r db.Reader, all *catalog.Catalog, solutions *Solutions) (*evaluation, error) {
-	e := &evaluation{Plan: p, reader: r, sql: sqlgen.Query{Body: p.Body, Flat: p.Flat}}
+	e := &evaluation{Plan: p, reader: r, sql: runsql.Query{Body: p.Body, Flat: p.Flat}}
 	for c, name := range p.Names {
-		e.sql.Columns = append(e.sql.Columns, sqlgen.AnswerColumn{Name: name, Type: p.Types[c], Key: p.Keys[c]})
+		e.sql.Columns = append(e.sql.Columns, runsql.AnswerColumn{Name: name, Type: p.Types[c], Key: p.Keys[c]})
 	}
 	for h, oid := range p.Holes {
 		t := slices.IndexFunc(e.tables, func(t table) bool { return t.OID == oid })
@@ -83,10 +83,10 @@ func (t *table) use(columns []string) error {
 	return nil
 }
 
-func (t *table) describe() sqlgen.QueryTable {
-	described := sqlgen.QueryTable{Source: t.Name, Key: t.Key, Used: t.used}
+func (t *table) describe() runsql.QueryTable {
+	described := runsql.QueryTable{Source: t.Name, Key: t.Key, Used: t.used}
 	for _, c := range t.Columns {
-		column := sqlgen.ResultColumn{Column: c.Column}
+		column := runsql.ResultColumn{Column: c.Column}
 		if declared := t.solution.Catalog.Relations[t.relation].Column(c.Name).Type; declared != c.Type {
 			column.Declared = declared
 		}
@@ -101,7 +101,7 @@ type tagged struct {
 	tag int64
 }
 
-// arguments encodes versions as sqlgen.Query takes them. They stand in for all
+// arguments encodes versions as runsql.Query takes them. They stand in for all
 // the rows of the space.
 func (e *evaluation) arguments(versions []tagged) ([]string, error) {
 	encoders := make([]*encoder, len(e.tables))
@@ -134,7 +134,7 @@ func (e *evaluation) arguments(versions []tagged) ([]string, error) {
 // run runs a statement of the query, and calls row with each answer and its last text.
 func (e *evaluation) run(ctx context.Context, statement string, arguments []string, json bool, row func(Answer, []byte) error) error {
 	columns := len(e.sql.Columns)
-	return e.reader.Query(ctx, sqlgen.RunQuery(e.sql.Columns, len(arguments), json), e.parameters(statement, arguments), func(fields [][]byte) error {
+	return e.reader.Query(ctx, runsql.RunQuery(e.sql.Columns, len(arguments), json), e.parameters(statement, arguments), func(fields [][]byte) error {
 		kept := cloneFields(fields, columns)
 		answer := Answer{Cells: kept[:columns:columns]}
 		if json {
@@ -145,7 +145,7 @@ func (e *evaluation) run(ctx context.Context, statement string, arguments []stri
 }
 
 func (e *evaluation) parameters(statement string, arguments []string) []string {
-	return append([]string{statement, sqlgen.TextArray(e.request.SearchPath)}, arguments...)
+	return append([]string{statement, runsql.TextArray(e.request.SearchPath)}, arguments...)
 }
 
 // cloneFields copies all the fields but one into a single allocation.
@@ -168,7 +168,7 @@ func cloneFields(fields [][]byte, skipped int) [][]byte {
 type array []byte
 
 func (a *array) null()            { *a = append(*a, ",NULL"...) }
-func (a *array) text(text string) { *a = sqlgen.AppendElement(append(*a, ','), text) }
+func (a *array) text(text string) { *a = runsql.AppendElement(append(*a, ','), text) }
 func (a *array) int(n int64)      { *a = strconv.AppendInt(append(*a, ','), n, 10) }
 
 func (a array) String() string { return "{" + string(a[min(1, len(a)):]) + "}" }
@@ -224,7 +224,7 @@ func (e *encoder) finish() []array {
 	for row, replaced := range e.replaced {
 		if !replaced {
 			e.observe(row, e.values)
-			e.add(row, sqlgen.CertainTag)
+			e.add(row, runsql.CertainTag)
 		}
 	}
 	return slices.Concat(e.keys, []array{e.tags}, e.columns)

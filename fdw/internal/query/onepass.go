@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // maxVersions is the most versions that are sent for an exact answer: about as
@@ -165,10 +165,10 @@ func (e *evaluation) parseLineage(lineage []byte, picks []pudengine.Pick) (conju
 	rows, read := e.space.rows(), 0
 	for field := range bytes.FieldsSeq(lineage) {
 		tag, err := strconv.Atoi(string(field))
-		if err != nil || tag < sqlgen.CertainTag || tag >= len(picks) {
+		if err != nil || tag < runsql.CertainTag || tag >= len(picks) {
 			return nil, false, fmt.Errorf("the server returned %q as the number of a version", field)
 		}
-		if tag != sqlgen.CertainTag && rows[picks[tag].Row].versions > 1 {
+		if tag != runsql.CertainTag && rows[picks[tag].Row].versions > 1 {
 			conjunction = append(conjunction, picks[tag])
 		}
 		if read++; read%len(e.Holes) != 0 {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 )
 
 //go:embed analyze.sql
@@ -43,7 +43,7 @@ func Analyze(ctx context.Context, r db.Reader, request Request) (*Plan, error) {
 		return nil, fmt.Errorf("epsilon is %g, and must be at least %g and below 1", request.Epsilon, MinEpsilon)
 	}
 	p := &Plan{request: request}
-	err := r.Query(ctx, analyzeSQL, []string{request.SQL, sqlgen.TextArray(request.SearchPath)}, func(fields [][]byte) error {
+	err := r.Query(ctx, analyzeSQL, []string{request.SQL, runsql.TextArray(request.SearchPath)}, func(fields [][]byte) error {
 		return json.Unmarshal(fields[0], &p.analysis)
 	})
 	return p, err

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/internal/pgtest"
 	"github.com/pud-fdw/pud-fdw/migrations"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // firstWorlds returns a mask of n worlds with the first k set, as a chain that
@@ -44,9 +44,9 @@ func TestSQLGivesTheSameErrors(t *testing.T) {
 	if _, err := migrations.Up(t.Context(), db.Conn.Config()); err != nil {
 		t.Fatal(err)
 	}
-	db.Want(`SELECT pud.world_count()`, fmt.Sprint(sqlgen.PublishedWorlds))
-	for _, k := range []int{1, 100, 544, sqlgen.PublishedWorlds} {
-		m := firstWorlds(k, sqlgen.PublishedWorlds)
+	db.Want(`SELECT pud.world_count()`, fmt.Sprint(runsql.PublishedWorlds))
+	for _, k := range []int{1, 100, 544, runsql.PublishedWorlds} {
+		m := firstWorlds(k, runsql.PublishedWorlds)
 		var digits strings.Builder
 		for _, word := range m {
 			fmt.Fprintf(&digits, "%064b", bits.Reverse64(word))

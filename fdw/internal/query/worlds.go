@@ -4,11 +4,11 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
-const wordSize = sqlgen.WorldsInBatch
+const wordSize = runsql.WorldsInBatch
 
 // worldSet is some worlds of a space: all that matter, or a sample.
 type worldSet struct {
@@ -112,7 +112,7 @@ func (w *worldSet) batch(rows, word int) []tagged {
 	var versions []tagged
 	for row := range rows {
 		usual := len(versions)
-		versions = append(versions, tagged{pudengine.Pick{Row: row}, sqlgen.CertainTag})
+		versions = append(versions, tagged{pudengine.Pick{Row: row}, runsql.CertainTag})
 		deviations := w.deviations[row]
 		from, _ := slices.BinarySearchFunc(deviations, word*wordSize, func(d pudengine.Deviation, world int) int { return d.World - world })
 		for _, d := range deviations[from:] {

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // candidate is a row of a candidates table.
@@ -42,11 +42,11 @@ func (t *table) candidatesModel(ctx context.Context, known *pudengine.Auto) (pud
 }
 
 // readCandidates returns the candidates of the rows that exist, in the order of those.
-func (t *table) readCandidates(ctx context.Context, listed *source.Table, columns []sqlgen.Column) ([]candidate, error) {
+func (t *table) readCandidates(ctx context.Context, listed *source.Table, columns []runsql.Column) ([]candidate, error) {
 	var all []candidate
 	var keys []string
 	var occurrences []int
-	err := t.reader.Query(ctx, sqlgen.ReadCandidates(listed.Name, t.rules.Key, columns), nil, func(fields [][]byte) (err error) {
+	err := t.reader.Query(ctx, runsql.ReadCandidates(listed.Name, t.rules.Key, columns), nil, func(fields [][]byte) (err error) {
 		if fields[0] == nil || fields[1] == nil {
 			return errors.New("pud_row and pud_occurrence must not be NULL")
 		}
@@ -86,7 +86,7 @@ func (t *table) candidateValues(ctx context.Context, all []candidate, k, column 
 }
 
 func (t *table) cellCandidates(ctx context.Context, listed *source.Table, settings map[int]pudengine.ColumnSettings) ([]pudengine.CellCandidate, error) {
-	all, err := t.readCandidates(ctx, listed, []sqlgen.Column{{Name: "pud_column"}, {Name: "pud_value", ViaText: true}})
+	all, err := t.readCandidates(ctx, listed, []runsql.Column{{Name: "pud_column"}, {Name: "pud_value", ViaText: true}})
 	if err != nil {
 		return nil, err
 	}
@@ -119,7 +119,7 @@ func (t *table) cellCandidates(ctx context.Context, listed *source.Table, settin
 
 func (t *table) rowCandidates(ctx context.Context, listed *source.Table, settings map[int]pudengine.ColumnSettings) ([]pudengine.RowCandidate, error) {
 	var positions []int
-	var columns []sqlgen.Column
+	var columns []runsql.Column
 	for c, column := range t.Columns {
 		if column.Repairable {
 			positions, columns = append(positions, c), append(columns, column.Column)

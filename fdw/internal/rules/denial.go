@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // predicate is a denial's predicate, while it is sorted into filters on one
@@ -52,7 +52,7 @@ func (b *builder) denial(ctx context.Context, rule string, stored *catalog.Expre
 	// Conjuncts stay together and in order, since one may guard the next.
 	for _, list := range append(p.filters, rest) {
 		if len(list) > 0 {
-			denial.Conditions = append(denial.Conditions, p.part(sqlgen.And(list)))
+			denial.Conditions = append(denial.Conditions, p.part(runsql.And(list)))
 		}
 	}
 	return denial, nil
@@ -119,7 +119,7 @@ func (p *predicate) operand(sql string) (e *expression, plain bool) {
 	}
 	// The filters may be what keeps the operand from dividing by zero, say.
 	if filters := p.filters[input.Row]; len(filters) > 0 {
-		sql = sqlgen.Guarded(sqlgen.And(filters), sql)
+		sql = runsql.Guarded(runsql.And(filters), sql)
 	}
 	return p.part(sql), false
 }

@@ -10,8 +10,8 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 const (
@@ -34,7 +34,7 @@ type expression struct {
 	// tables has the table of each row variable.
 	tables []*table
 	inputs []relation.Input
-	sql    sqlgen.Expression
+	sql    runsql.Expression
 }
 
 // expression binds a stored expression to its tables, and makes sure that the
@@ -45,7 +45,7 @@ func (b *builder) expression(ctx context.Context, rule string, stored *catalog.E
 	for k := range params {
 		params[k] = "{}"
 	}
-	if err := e.query(ctx, sqlgen.Evaluate(e.sql), params, func([]byte) error { return nil }); err != nil {
+	if err := e.query(ctx, runsql.Evaluate(e.sql), params, func([]byte) error { return nil }); err != nil {
 		return nil, fmt.Errorf("%s (%s) no longer works, perhaps because something that it uses was changed: %w", rule, stored.Written, err)
 	}
 	return e, nil
@@ -58,11 +58,11 @@ type fragment struct {
 }
 
 func (b *builder) fragment(rule string, stored *catalog.Expression, tables []*table, f fragment) *expression {
-	e := &expression{reader: b.reader, rule: rule, stored: stored, tables: tables, sql: sqlgen.Expression{Body: f.body}}
+	e := &expression{reader: b.reader, rule: rule, stored: stored, tables: tables, sql: runsql.Expression{Body: f.body}}
 	for _, input := range f.inputs {
 		t := tables[input.Row]
 		c := t.Index(input.Column)
-		cell := sqlgen.Cell{Variable: stored.Variables[input.Row], Column: t.seen(c)}
+		cell := runsql.Cell{Variable: stored.Variables[input.Row], Column: t.seen(c)}
 		cell.Name = input.Name
 		e.inputs, e.sql.Cells = append(e.inputs, relation.Input{Row: input.Row, Column: c}), append(e.sql.Cells, cell)
 	}
@@ -109,7 +109,7 @@ func (e *expression) evalBatch(ctx context.Context, args [][]relation.Value, sta
 		return err
 	}
 	next := 0
-	err = e.query(ctx, sqlgen.Evaluate(e.sql), params, func(field []byte) (err error) {
+	err = e.query(ctx, runsql.Evaluate(e.sql), params, func(field []byte) (err error) {
 		results[next], err = parseResult(field)
 		next++
 		return err

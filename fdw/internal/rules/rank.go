@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // ranker is a relation.Ranker that lets the server sort.
@@ -33,7 +33,7 @@ func (r ranker) Rank(ctx context.Context, left, right relation.Batch) (leftRanks
 		return nil, nil, err
 	}
 	ranks := make([]int32, 0, left.N+right.N)
-	err = r.left.query(ctx, sqlgen.Rank(r.left.sql, r.right.sql), slices.Concat(leftArrays, rightArrays), func(field []byte) error {
+	err = r.left.query(ctx, runsql.Rank(r.left.sql, r.right.sql), slices.Concat(leftArrays, rightArrays), func(field []byte) error {
 		rank, err := strconv.ParseInt(string(field), 10, 32)
 		ranks = append(ranks, int32(rank))
 		return err

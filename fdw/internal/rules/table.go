@@ -9,9 +9,9 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // table is a loaded table with what the catalog says of it.
@@ -66,11 +66,11 @@ func (t *table) compared(rule string, names ...string) ([]int, error) {
 
 // seen returns a column as expressions see it: in its declared type, or else in
 // its own without the constraints of a domain.
-func (t *table) seen(column int) sqlgen.Column {
+func (t *table) seen(column int) runsql.Column {
 	if t.typed(column) {
-		return sqlgen.Column{Type: t.settings[column].Type}
+		return runsql.Column{Type: t.settings[column].Type}
 	}
-	return sqlgen.Column{Type: t.Columns[column].BaseType, Collation: t.Columns[column].Collation}
+	return runsql.Column{Type: t.Columns[column].BaseType, Collation: t.Columns[column].Collation}
 }
 
 // array returns values as the text of an SQL array. Text that is not of the
@@ -86,11 +86,11 @@ func (t *table) array(ctx context.Context, column int, values []relation.Value) 
 		}
 		switch reading := t.readings[column][v]; {
 		case reading != nil:
-			array = sqlgen.AppendElement(array, *reading)
+			array = runsql.AppendElement(array, *reading)
 		case v == relation.Null || t.typed(column):
 			array = append(array, "NULL"...)
 		default:
-			array = sqlgen.AppendElement(array, data.Text(v))
+			array = runsql.AppendElement(array, data.Text(v))
 		}
 	}
 	return string(append(array, '}')), nil
@@ -125,7 +125,7 @@ func (t *table) cast(ctx context.Context, column int, texts []string) ([]*string
 	if len(texts) == 0 {
 		return held, nil
 	}
-	err := t.reader.Query(ctx, sqlgen.TryCasts(t.settings[column].Type), []string{sqlgen.TextArray(texts)}, func(fields [][]byte) error {
+	err := t.reader.Query(ctx, runsql.TryCasts(t.settings[column].Type), []string{runsql.TextArray(texts)}, func(fields [][]byte) error {
 		held = append(held, optionalText(fields[0]))
 		return nil
 	})

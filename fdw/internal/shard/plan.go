@@ -16,9 +16,9 @@ import (
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/rules"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/pudengine"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 const (
@@ -83,7 +83,7 @@ func Check(selection *catalog.Catalog) error {
 
 // divide packs the values of the columns, in order, into shards. The rows with
 // a NULL there are equal to none, and have a shard of their own.
-func divide(ctx context.Context, r db.Reader, table *source.Table, columns []sqlgen.Column) ([]piece, error) {
+func divide(ctx context.Context, r db.Reader, table *source.Table, columns []runsql.Column) ([]piece, error) {
 	var shards []piece
 	var first, last []string
 	rows, nulls := 0, 0
@@ -94,7 +94,7 @@ func divide(ctx context.Context, r db.Reader, table *source.Table, columns []sql
 		}
 		shards = append(shards, piece{clause, offset, rows})
 	}
-	err := table.Query(ctx, r, sqlgen.CountValues(table.Name, columns), func(fields [][]byte) error {
+	err := table.Query(ctx, r, runsql.CountValues(table.Name, columns), func(fields [][]byte) error {
 		count, err1 := strconv.Atoi(string(fields[0]))
 		total, err2 := strconv.Atoi(string(fields[1]))
 		if total > math.MaxInt32 {
@@ -105,7 +105,7 @@ func divide(ctx context.Context, r db.Reader, table *source.Table, columns []sql
 			return nil
 		}
 		if rows >= fewestRows && rows+count > min(total/usualShards, mostRows) {
-			add(sqlgen.Between(columns, first, last), rows)
+			add(runsql.Between(columns, first, last), rows)
 			rows = 0
 		}
 		last = nil
@@ -122,10 +122,10 @@ func divide(ctx context.Context, r db.Reader, table *source.Table, columns []sql
 		return nil, fmt.Errorf("divide %s into shards: %w", table.Label, err)
 	}
 	if rows > 0 {
-		add(sqlgen.Between(columns, first, last), rows)
+		add(runsql.Between(columns, first, last), rows)
 	}
 	if nulls > 0 || len(shards) == 0 {
-		add(sqlgen.WithNull(columns), nulls)
+		add(runsql.WithNull(columns), nulls)
 	}
 	return shards, nil
 }
@@ -140,7 +140,7 @@ func checkKey(ctx context.Context, r db.Reader, table *source.Table, names []str
 	if err != nil {
 		return err
 	}
-	return table.Query(ctx, r, sqlgen.RepeatedKey(table.Name, key), func(fields [][]byte) error {
+	return table.Query(ctx, r, runsql.RepeatedKey(table.Name, key), func(fields [][]byte) error {
 		return fmt.Errorf("%s: more than one row has the key %.60s; register it with another key, or with key => '{}' for none", table.Label, fields[0])
 	})
 }
@@ -160,7 +160,7 @@ func (p *plan) sample(table *source.Table, selection *catalog.Catalog) ([]string
 	if err != nil {
 		return nil, err
 	}
-	var identity []sqlgen.Column
+	var identity []runsql.Column
 	for _, c := range table.Columns {
 		if len(registration.Key) == 0 || slices.Contains(registration.Key, c.Name) {
 			identity = append(identity, c.Column)
@@ -174,7 +174,7 @@ func (p *plan) sample(table *source.Table, selection *catalog.Catalog) ([]string
 	clauses := make([]string, len(drawn))
 	for i, shard := range drawn {
 		if clauses[i] = shard.Clause; rows > sampleRows {
-			clauses[i] = sqlgen.Sample(shard.Clause, group, identity, 1+shard.Rows*sampleRows/rows)
+			clauses[i] = runsql.Sample(shard.Clause, group, identity, 1+shard.Rows*sampleRows/rows)
 		}
 	}
 	return clauses, nil

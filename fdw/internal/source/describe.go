@@ -8,8 +8,8 @@ import (
 	"strconv"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 //go:embed describe.sql
@@ -28,7 +28,7 @@ type shape struct {
 }
 
 type columnShape struct {
-	sqlgen.Column
+	runsql.Column
 	Builtin, Category                 string
 	Modifier                          int
 	Deterministic, NotNull, Generated bool
@@ -49,7 +49,7 @@ func Describe(ctx context.Context, r db.Reader, oid uint32) (*Table, error) {
 		return nil, fmt.Errorf("%s has no columns", s.Label)
 	}
 	t := &Table{
-		OID: oid, Name: sqlgen.Name{Schema: s.Schema, Name: s.Name}, Label: s.Label,
+		OID: oid, Name: runsql.Name{Schema: s.Schema, Name: s.Name}, Label: s.Label,
 		Stored: s.Stored, expectedRows: s.ExpectedRows,
 	}
 	for _, c := range s.Columns {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/memory"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 )
 
 const cellBytes = 4
@@ -27,7 +27,7 @@ func (t *Table) checkRows(ctx context.Context, r db.Reader, read string) error {
 	if t.expectedRows <= most {
 		return nil
 	}
-	err := t.Query(ctx, r, sqlgen.CountUpTo(read, most+1), func(fields [][]byte) (err error) {
+	err := t.Query(ctx, r, runsql.CountUpTo(read, most+1), func(fields [][]byte) (err error) {
 		t.expectedRows, err = strconv.Atoi(string(fields[0]))
 		return err
 	})

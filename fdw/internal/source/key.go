@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // shownRunes is how much of a value a message quotes.
@@ -125,7 +125,7 @@ func (t *Table) Find(ctx context.Context, r db.Reader, keys []string) ([]int, er
 func (t *Table) encodeKeys(ctx context.Context, r db.Reader, keys []string) ([][]byte, error) {
 	identity := t.identity()
 	texts := make([][]*string, len(identity))
-	err := r.Query(ctx, sqlgen.ReadKeys(t.sqlColumns(identity)), []string{sqlgen.TextArray(keys)}, func(fields [][]byte) error {
+	err := r.Query(ctx, runsql.ReadKeys(t.sqlColumns(identity)), []string{runsql.TextArray(keys)}, func(fields [][]byte) error {
 		for k, field := range fields {
 			var text *string
 			if field != nil {

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // Text returns a value of a cell as it is published, and nil for NULL. The
@@ -41,7 +41,7 @@ func (t *Table) Keys(ctx context.Context, r db.Reader, rows []int) ([]string, er
 		return nil, err
 	}
 	var keys []string
-	err = r.Query(ctx, sqlgen.RowsAsJSON(t.sqlColumns(identity)), []string{string(encoded)}, func(fields [][]byte) error {
+	err = r.Query(ctx, runsql.RowsAsJSON(t.sqlColumns(identity)), []string{string(encoded)}, func(fields [][]byte) error {
 		key, row := string(fields[0]), rows[len(keys)]
 		if first, _ := t.Copies(row); len(t.Key) == 0 {
 			key = fmt.Sprintf(`{"pud_row": %s, "pud_occurrence": %d}`, key, row-first+1)

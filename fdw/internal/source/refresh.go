@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // Refresh gives what Load would, from an earlier reading of the same columns
@@ -19,7 +19,7 @@ func (t *Table) Refresh(ctx context.Context, r db.Reader, earlier *Table, change
 	if err != nil {
 		return err
 	}
-	t.expectedRows, t.parts = len(changed), []string{sqlgen.WithKeys(t.sqlColumns(earlier.Key), changed)}
+	t.expectedRows, t.parts = len(changed), []string{runsql.WithKeys(t.sqlColumns(earlier.Key), changed)}
 	if err := t.read(ctx, r, earlier.Key); err != nil {
 		return err
 	}
@@ -87,7 +87,7 @@ func (t *Table) Digests(seed maphash.Seed) []uint64 {
 }
 
 // Named returns the columns with these names.
-func (t *Table) Named(names []string) ([]sqlgen.Column, error) {
+func (t *Table) Named(names []string) ([]runsql.Column, error) {
 	positions := make([]int, len(names))
 	for i, name := range names {
 		if positions[i] = t.Index(name); positions[i] < 0 || t.Columns[positions[i]].Equals == "" {

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
@@ -50,7 +51,7 @@ type scanner struct {
 }
 
 func (t *Table) scan(ctx context.Context, r db.Reader) error {
-	read := sqlgen.ReadParts(t.Name, t.sqlColumns(t.allColumns()), t.parts)
+	read := runsql.ReadParts(t.Name, t.sqlColumns(t.allColumns()), t.parts)
 	if err := t.checkRows(ctx, r, read); err != nil {
 		return err
 	}

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // spelling says how to tell which of a column's texts are the same value.
@@ -39,7 +39,7 @@ func (c *Column) firstEqual(ctx context.Context, r db.Reader, texts []string) (m
 			}
 		}
 	case serverSpellings:
-		return firsts, r.Query(ctx, sqlgen.EqualSpellings(c.Column), []string{sqlgen.TextArray(texts)}, func(fields [][]byte) error {
+		return firsts, r.Query(ctx, runsql.EqualSpellings(c.Column), []string{runsql.TextArray(texts)}, func(fields [][]byte) error {
 			i, err1 := strconv.Atoi(string(fields[0]))
 			first, err2 := strconv.Atoi(string(fields[1]))
 			firsts[i] = first

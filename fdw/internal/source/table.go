@@ -5,14 +5,14 @@
 package source
 
 import (
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // Table is a relation of the database. Describe gives its shape, and Load its rows.
 type Table struct {
 	OID  uint32
-	Name sqlgen.Name
+	Name runsql.Name
 	// Label is the qualified name, quoted only where it has to be.
 	Label string
 	// Stored is false for a view or a foreign table.
@@ -37,7 +37,7 @@ type Table struct {
 
 // Column is one column of a Table.
 type Column struct {
-	sqlgen.Column
+	runsql.Column
 	Kind      relation.Kind
 	NotNull   bool
 	Generated bool
@@ -75,8 +75,8 @@ func (t *Table) Observed(column int) *relation.Column {
 }
 
 // sqlColumns describes the columns at the given positions to sqlgen.
-func (t *Table) sqlColumns(positions []int) []sqlgen.Column {
-	columns := make([]sqlgen.Column, len(positions))
+func (t *Table) sqlColumns(positions []int) []runsql.Column {
+	columns := make([]runsql.Column, len(positions))
 	for i, c := range positions {
 		columns[i] = t.Columns[c].Column
 	}

@@ -10,8 +10,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // Unfit is what Intern returns for a text that the column cannot hold.
@@ -105,7 +105,7 @@ func (c *Column) cast(ctx context.Context, r db.Reader, texts []string, held []*
 		return nil
 	}
 	next := 0
-	err := r.Query(ctx, sqlgen.Respell(c.Column, c.builtin == "numeric"), []string{sqlgen.TextArray(texts)}, func(fields [][]byte) error {
+	err := r.Query(ctx, runsql.Respell(c.Column, c.builtin == "numeric"), []string{runsql.TextArray(texts)}, func(fields [][]byte) error {
 		if fields[0] != nil {
 			held[next] = new(string(fields[0]))
 		}

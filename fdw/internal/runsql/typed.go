@@ -1,6 +1,10 @@
-package sqlgen
+package runsql
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/pud-fdw/pud-fdw/sqlgen"
+)
 
 // Days that exist in every year, and times of day.
 const (
@@ -15,12 +19,12 @@ const (
 // go through pud.try_cast.
 func Typed(value, typ string) string {
 	text := fmt.Sprintf(`(%s::text COLLATE "C")`, value)
-	careful := fmt.Sprintf("CAST(pud.try_cast(%s, %s, NULL::%s) AS %[3]s)", text, Literal(typ), typ)
+	careful := fmt.Sprintf("CAST(pud.try_cast(%s, %s, NULL::%s) AS %[3]s)", text, sqlgen.Literal(typ), typ)
 	pattern := safeSpellings(typ)
 	if pattern == "" {
 		return careful
 	}
-	return fmt.Sprintf("CASE WHEN %s ~ %s THEN CAST(%[1]s AS %[3]s) ELSE %s END", text, Literal("^"+pattern+"$"), typ, careful)
+	return fmt.Sprintf("CASE WHEN %s ~ %s THEN CAST(%[1]s AS %[3]s) ELSE %s END", text, sqlgen.Literal("^"+pattern+"$"), typ, careful)
 }
 
 // safeSpellings returns a regular expression for texts that are valid for typ

@@ -1,8 +1,10 @@
-package sqlgen
+package runsql
 
 import (
 	"fmt"
 	"strings"
+
+	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // Expression is a stored expression with the cells that it reads. Its queries
@@ -56,10 +58,10 @@ func (e Expression) cases(first int) string {
 		if lists[cell.Variable] == nil {
 			variables = append(variables, cell.Variable)
 		}
-		lists[cell.Variable] = append(lists[cell.Variable], cell.Cast("pud_cases."+names[i])+" AS "+Ident(cell.Name))
+		lists[cell.Variable] = append(lists[cell.Variable], cell.Cast("pud_cases."+names[i])+" AS "+sqlgen.Ident(cell.Name))
 	}
 	for _, variable := range variables {
-		from = append(from, fmt.Sprintf("LATERAL (SELECT %s) AS %s", strings.Join(lists[variable], ", "), Ident(variable)))
+		from = append(from, fmt.Sprintf("LATERAL (SELECT %s) AS %s", strings.Join(lists[variable], ", "), sqlgen.Ident(variable)))
 	}
 	return strings.Join(from, ",\n  ")
 }
@@ -67,7 +69,7 @@ func (e Expression) cases(first int) string {
 // TryCasts takes an array of texts, and selects each as a type prints it, in
 // order, or NULL where it is not of that type.
 func TryCasts(typeName string) string {
-	return fmt.Sprintf("SELECT pud.try_cast(spelling, %s, NULL::%s)::text FROM %s ORDER BY place", Literal(typeName), typeName, numberedTexts)
+	return fmt.Sprintf("SELECT pud.try_cast(spelling, %s, NULL::%s)::text FROM %s ORDER BY place", sqlgen.Literal(typeName), typeName, numberedTexts)
 }
 
 // Guarded returns an operand that is computed only where condition holds.
@@ -84,9 +86,9 @@ func And(conditions []string) string { return "(" + strings.Join(conditions, " A
 func ReadCandidates(table Name, key []string, columns []Column) string {
 	row := "s.pud_row::jsonb, s.pud_occurrence::bigint"
 	if len(key) > 0 {
-		pairs := each(key, func(_ int, name string) string { return Literal(name) + ", s." + Ident(name) })
+		pairs := each(key, func(_ int, name string) string { return sqlgen.Literal(name) + ", s." + sqlgen.Ident(name) })
 		row = "jsonb_build_object(" + strings.Join(pairs, ", ") + "), 1"
 	}
-	list := each(columns, func(_ int, c Column) string { return c.Text("s." + Ident(c.Name)) })
+	list := each(columns, func(_ int, c Column) string { return c.Text("s." + sqlgen.Ident(c.Name)) })
 	return fmt.Sprintf("SELECT %s, s.pud_weight::float8, %s\nFROM %s AS s", row, strings.Join(list, ", "), table.SQL())
 }

@@ -1,8 +1,10 @@
-package sqlgen
+package runsql
 
 import (
 	"fmt"
 	"strings"
+
+	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // ReadParts selects, for each clause, the rows that it picks from the table s.
@@ -21,14 +23,16 @@ func WithKeys(key []Column, objects []string) string {
 	if len(objects) == 0 {
 		return "WHERE false"
 	}
-	definitions := each(key, func(_ int, c Column) string { return Ident(c.Name) + " " + c.BaseType })
-	tests := each(key, func(_ int, c Column) string { return fmt.Sprintf("s.%[1]s %[2]s k.%[1]s", Ident(c.Name), c.Equals) })
+	definitions := each(key, func(_ int, c Column) string { return sqlgen.Ident(c.Name) + " " + c.BaseType })
+	tests := each(key, func(_ int, c Column) string {
+		return fmt.Sprintf("s.%[1]s %[2]s k.%[1]s", sqlgen.Ident(c.Name), c.Equals)
+	})
 	return fmt.Sprintf("WHERE EXISTS (\n  SELECT FROM unnest(%s::jsonb[]) AS u (object), jsonb_to_record(u.object) AS k (%s)\n  WHERE %s)",
-		Literal(TextArray(objects)), strings.Join(definitions, ", "), strings.Join(tests, " AND "))
+		sqlgen.Literal(TextArray(objects)), strings.Join(definitions, ", "), strings.Join(tests, " AND "))
 }
 
 func ofSource(columns []Column) []string {
-	return each(columns, func(_ int, c Column) string { return "s." + Ident(c.Name) })
+	return each(columns, func(_ int, c Column) string { return "s." + sqlgen.Ident(c.Name) })
 }
 
 // CountValues selects, in order, each combination of values that some columns
@@ -55,8 +59,8 @@ func Between(columns []Column, first, last []string) string {
 func bound(columns []Column, values []string, operator string) string {
 	c := columns[0]
 	compare := func(operator string) string {
-		value := collated(fmt.Sprintf("CAST(%s AS %s)", Literal(values[0]), c.BaseType), c.Collation)
-		return fmt.Sprintf("s.%s %s%s) %s", Ident(c.Name), strings.TrimSuffix(c.Equals, "=)"), operator, value)
+		value := collated(fmt.Sprintf("CAST(%s AS %s)", sqlgen.Literal(values[0]), c.BaseType), c.Collation)
+		return fmt.Sprintf("s.%s %s%s) %s", sqlgen.Ident(c.Name), strings.TrimSuffix(c.Equals, "=)"), operator, value)
 	}
 	if len(columns) == 1 {
 		return compare(operator + "=")

@@ -1,8 +1,10 @@
-package sqlgen
+package runsql
 
 import (
 	"fmt"
 	"strings"
+
+	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // Column describes one column of a source table.
@@ -45,7 +47,7 @@ func collated(sql, collation string) string {
 
 // ReadTable selects every row of a table.
 func ReadTable(table Name, columns []Column) string {
-	list := each(columns, func(_ int, c Column) string { return c.Text("s." + Ident(c.Name)) })
+	list := each(columns, func(_ int, c Column) string { return c.Text("s." + sqlgen.Ident(c.Name)) })
 	return fmt.Sprintf("SELECT %s FROM %s AS s", strings.Join(list, ", "), table.SQL())
 }
 
@@ -77,8 +79,8 @@ func Respell(c Column, exactNumber bool) string {
 // ReadKeys takes an array of JSON objects, and selects the given columns from
 // each, in order.
 func ReadKeys(columns []Column) string {
-	list := each(columns, func(_ int, c Column) string { return c.Text("k." + Ident(c.Name)) })
-	definitions := each(columns, func(_ int, c Column) string { return Ident(c.Name) + " " + c.BaseType })
+	list := each(columns, func(_ int, c Column) string { return c.Text("k." + sqlgen.Ident(c.Name)) })
+	definitions := each(columns, func(_ int, c Column) string { return sqlgen.Ident(c.Name) + " " + c.BaseType })
 	return fmt.Sprintf("SELECT %s\nFROM %s,\n  jsonb_to_record(u.spelling::jsonb) AS k (%s)\nORDER BY u.place",
 		strings.Join(list, ", "), numberedTexts, strings.Join(definitions, ", "))
 }
@@ -89,4 +91,14 @@ func each[T, U any](items []T, sql func(int, T) U) []U {
 		list[i] = sql(i, item)
 	}
 	return list
+}
+
+// RowsAsJSON takes a JSON array of rows, each an array of the columns' texts, and
+// selects each as to_jsonb gives it, in order.
+func RowsAsJSON(columns []Column) string {
+	fields := each(columns, func(i int, c Column) string {
+		return fmt.Sprintf("CAST(u.texts ->> %d AS %s) AS %s", i, c.BaseType, sqlgen.Ident(c.Name))
+	})
+	return "SELECT to_jsonb(k.*)\nFROM jsonb_array_elements($1::jsonb) WITH ORDINALITY AS u (texts, place),\n" +
+		"  LATERAL (SELECT " + strings.Join(fields, ", ") + ") k\nORDER BY u.place"
 }

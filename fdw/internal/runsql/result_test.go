@@ -1,4 +1,4 @@
-package sqlgen_test
+package runsql_test
 
 import (
 	"flag"
@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pud-fdw/pud-fdw/sqlgen"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
@@ -23,28 +23,28 @@ func golden(t *testing.T, name string, statements ...string) {
 		}
 	}
 	if want, err := os.ReadFile(file); err != nil || got != string(want) {
-		t.Errorf("%s differs (%v); see why with go test ./sqlgen -update and git diff", file, err)
+		t.Errorf("%s differs (%v); see why with go test ./fdw/internal/runsql -update and git diff", file, err)
 	}
 }
 
 const equals = "OPERATOR(pg_catalog.=)"
 
 var (
-	id    = sqlgen.Column{Name: "id", Type: "integer", BaseType: "integer", Equals: equals}
-	city  = sqlgen.Column{Name: `the "city"`, Type: "public.place", BaseType: "character(9)", Collation: `pg_catalog."C"`, Equals: equals, ViaText: true}
-	price = sqlgen.Column{Name: "price", Type: "text", BaseType: "text", Equals: equals}
-	shops = sqlgen.Name{Schema: "public", Name: "shop's"}
+	id    = runsql.Column{Name: "id", Type: "integer", BaseType: "integer", Equals: equals}
+	city  = runsql.Column{Name: `the "city"`, Type: "public.place", BaseType: "character(9)", Collation: `pg_catalog."C"`, Equals: equals, ViaText: true}
+	price = runsql.Column{Name: "price", Type: "text", BaseType: "text", Equals: equals}
+	shops = runsql.Name{Schema: "public", Name: "shop's"}
 )
 
 func TestResults(t *testing.T) {
-	for name, r := range map[string]sqlgen.Result{
+	for name, r := range map[string]runsql.Result{
 		"update_keyed":   {Key: []int{0}},
 		"update_keyless": {},
 		"subset_keyed":   {Key: []int{0}, Subset: true},
 		"subset_keyless": {Subset: true},
 	} {
 		r.ID, r.Source, r.ParallelSafe = 7, shops, true
-		r.Columns = []sqlgen.ResultColumn{
+		r.Columns = []runsql.ResultColumn{
 			{Column: id, Hashable: true}, {Column: city, Repairable: !r.Subset}, {Column: price, Repairable: !r.Subset},
 		}
 		statements := []string{r.CreateStore(), r.IndexStore()}
@@ -56,26 +56,20 @@ func TestResults(t *testing.T) {
 }
 
 func TestRefilling(t *testing.T) {
-	r := sqlgen.Result{ID: 7}
-	golden(t, "refill", r.EmptyStore(), r.Copy(sqlgen.Rows, false), r.AnalyzeStore(), r.VacuumStore())
+	r := runsql.Result{ID: 7}
+	golden(t, "refill", r.EmptyStore(), r.Copy(runsql.Rows, false), r.AnalyzeStore(), r.VacuumStore())
 }
 
 func TestReading(t *testing.T) {
-	columns := []sqlgen.Column{id, city}
-	golden(t, "reading", sqlgen.ReadTable(shops, columns), sqlgen.EqualSpellings(city),
-		sqlgen.Respell(city, false), sqlgen.Respell(id, true), sqlgen.ReadKeys(columns))
+	columns := []runsql.Column{id, city}
+	golden(t, "reading", runsql.ReadTable(shops, columns), runsql.EqualSpellings(city),
+		runsql.Respell(city, false), runsql.Respell(id, true), runsql.ReadKeys(columns))
 }
 
 func TestTyped(t *testing.T) {
 	var casts []string
 	for _, typ := range []string{"smallint", "numeric(4,3)", "numeric(2,2)", "numeric(5,0)", "numeric(2,-3)", "date", "timestamp with time zone"} {
-		casts = append(casts, sqlgen.Typed("v", typ))
+		casts = append(casts, runsql.Typed("v", typ))
 	}
 	golden(t, "typed", casts...)
-}
-
-func TestSuggestions(t *testing.T) {
-	golden(t, "suggestions", sqlgen.Register(`public."shop's"`),
-		sqlgen.AddFD("public.t", []string{"zip", "Null", `a,"b"`}, "città"),
-		sqlgen.AddKey("public.t", []string{"bell\a"}), sqlgen.AddNotNull("public.t", "line\nfeed"))
 }

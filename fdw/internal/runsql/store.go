@@ -1,10 +1,12 @@
-package sqlgen
+package runsql
 
 import (
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // Result describes how one table's result is stored and shown.
@@ -146,10 +148,10 @@ func (r Result) CreateStore() string {
 	if r.ParallelSafe {
 		parallel = "SAFE"
 	}
-	list := each(r.Columns, func(_ int, c ResultColumn) string { return "s." + Ident(c.Name) })
+	list := each(r.Columns, func(_ int, c ResultColumn) string { return "s." + sqlgen.Ident(c.Name) })
 	body := fmt.Sprintf("SELECT %s FROM %s AS s", strings.Join(list, ", "), r.Source.SQL())
 	fmt.Fprintf(&b, "CREATE FUNCTION %s RETURNS SETOF record LANGUAGE sql STABLE PARALLEL %s\n  AS %s;\n",
-		r.sourceFunction(), parallel, Literal(body))
+		r.sourceFunction(), parallel, sqlgen.Literal(body))
 	fmt.Fprintf(&b, "GRANT EXECUTE ON FUNCTION %s TO PUBLIC;\n", r.sourceFunction())
 	return b.String() + r.createSampled()
 }

@@ -1,9 +1,11 @@
-package sqlgen
+package runsql
 
 import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // Query is a user's query, with a hole for each use of a registered table, as
@@ -107,7 +109,9 @@ func RunQuery(columns []AnswerColumn, arguments int, json bool) string {
 	parameters := each(make([]struct{}, arguments), func(i int, _ struct{}) string { return fmt.Sprintf("$%d::text", i+3) })
 	list := "e.*"
 	if json {
-		named := each(columns, func(c int, column AnswerColumn) string { return fmt.Sprintf("e.pud_%d AS %s", c+1, Ident(column.Name)) })
+		named := each(columns, func(c int, column AnswerColumn) string {
+			return fmt.Sprintf("e.pud_%d AS %s", c+1, sqlgen.Ident(column.Name))
+		})
 		list += fmt.Sprintf(", (SELECT to_jsonb(pud_row.*) FROM (SELECT %s) AS pud_row)", strings.Join(named, ", "))
 	}
 	return fmt.Sprintf("SELECT %s FROM pud.evaluate($1::text, $2::text::name[], ARRAY[%s]::text[]) AS e (%s)",
@@ -183,7 +187,7 @@ func (q Query) rows(table int, versions string) string {
 		return versions
 	}
 	list := each(t.Used, func(_, c int) string {
-		value := "pud_source." + Ident(t.Columns[c].Name)
+		value := "pud_source." + sqlgen.Ident(t.Columns[c].Name)
 		if declared := t.Columns[c].Declared; declared != "" {
 			value = Typed(value, declared)
 		}
@@ -193,7 +197,7 @@ func (q Query) rows(table int, versions string) string {
 	names := each(t.Key, func(_, c int) string { return usedColumn(c) })
 	tests := each(t.Key, func(_, c int) string {
 		column := t.Columns[c]
-		return fmt.Sprintf("CAST(pud_source.%s AS %s) %s CAST(pud_keys.%s AS %[2]s)", Ident(column.Name), column.BaseType, column.Equals, usedColumn(c))
+		return fmt.Sprintf("CAST(pud_source.%s AS %s) %s CAST(pud_keys.%s AS %[2]s)", sqlgen.Ident(column.Name), column.BaseType, column.Equals, usedColumn(c))
 	})
 	return fmt.Sprintf("SELECT CAST(%d AS bigint) AS pud_tag%s FROM %s AS pud_source\n  WHERE NOT EXISTS (SELECT FROM %s WHERE %s)\n  UNION ALL %s",
 		CertainTag, strings.Join(list, ""), t.Source.SQL(), unnested(arrays, "pud_keys", names), strings.Join(tests, " AND "), versions)
@@ -204,13 +208,13 @@ func (q Query) rows(table int, versions string) string {
 func (t QueryTable) columnsOf(alias string) string {
 	return strings.Join(each(t.Columns, func(c int, column ResultColumn) string {
 		if slices.Contains(t.Used, c) {
-			return alias + "." + usedColumn(c) + " AS " + Ident(column.Name)
+			return alias + "." + usedColumn(c) + " AS " + sqlgen.Ident(column.Name)
 		}
 		typ := column.Type
 		if column.Declared != "" {
 			typ = column.Declared
 		}
-		return fmt.Sprintf("(SELECT CAST(NULL AS %s) WHERE false) AS %s", typ, Ident(column.Name))
+		return fmt.Sprintf("(SELECT CAST(NULL AS %s) WHERE false) AS %s", typ, sqlgen.Ident(column.Name))
 	}), ", ")
 }
 

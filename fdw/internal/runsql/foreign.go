@@ -1,9 +1,11 @@
-package sqlgen
+package runsql
 
 import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // ViewColumns returns the name, type and collation of each column of a view.
@@ -32,9 +34,9 @@ func (r Result) ViewColumns(kind string) []Column {
 // ForeignTable creates the foreign table that has the rows of one of the views.
 // IMPORT FOREIGN SCHEMA gives it its schema.
 func (r Result) ForeignTable(name, server, kind string) string {
-	columns := each(r.ViewColumns(kind), func(_ int, c Column) string { return collated(Ident(c.Name)+" "+c.Type, c.Collation) })
+	columns := each(r.ViewColumns(kind), func(_ int, c Column) string { return collated(sqlgen.Ident(c.Name)+" "+c.Type, c.Collation) })
 	return fmt.Sprintf("CREATE FOREIGN TABLE %s (\n  %s\n) SERVER %s\nOPTIONS (schema_name %s, table_name %s, result %s)",
-		Ident(name), strings.Join(columns, ",\n  "), Ident(server), Literal(r.Source.Schema), Literal(r.Source.Name), Literal(kind))
+		sqlgen.Ident(name), strings.Join(columns, ",\n  "), sqlgen.Ident(server), sqlgen.Literal(r.Source.Schema), sqlgen.Literal(r.Source.Name), sqlgen.Literal(kind))
 }
 
 // ReadAsDeclared takes an array of texts, and selects each as the views show it
@@ -48,7 +50,7 @@ func ReadAsDeclared(typ string) string {
 func (r Result) RowObjects() string {
 	arrays := each(r.Columns, func(i int, _ ResultColumn) string { return fmt.Sprintf("unnest($%d::text[])", i+1) })
 	names := each(r.Columns, func(i int, _ ResultColumn) string { return observedColumn(i) })
-	values := each(r.Columns, func(i int, c ResultColumn) string { return c.Cast("u."+names[i]) + " AS " + Ident(c.Name) })
+	values := each(r.Columns, func(i int, c ResultColumn) string { return c.Cast("u."+names[i]) + " AS " + sqlgen.Ident(c.Name) })
 	return fmt.Sprintf("SELECT %s\nFROM ROWS FROM (%s)\n  WITH ORDINALITY AS u (%s, place)\nORDER BY u.place",
 		rowObject(values), strings.Join(arrays, ", "), strings.Join(names, ", "))
 }

@@ -1,9 +1,11 @@
-package sqlgen
+package runsql
 
 import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // View is one of the relations that show a Result.
@@ -129,12 +131,12 @@ func (r Result) copies(condition string) string {
 }
 
 func (r Result) source() string {
-	columns := each(r.Columns, func(_ int, c ResultColumn) string { return collated(Ident(c.Name)+" "+c.Type, c.Collation) })
+	columns := each(r.Columns, func(_ int, c ResultColumn) string { return collated(sqlgen.Ident(c.Name)+" "+c.Type, c.Collation) })
 	return fmt.Sprintf("%s AS s (%s)", r.sourceFunction(), strings.Join(columns, ", "))
 }
 
 func (r Result) sourceColumns() []string {
-	return each(r.Columns, func(_ int, c ResultColumn) string { return "s." + Ident(c.Name) })
+	return each(r.Columns, func(_ int, c ResultColumn) string { return "s." + sqlgen.Ident(c.Name) })
 }
 
 // match holds if source row s is, bit for bit, what a stored row observed. That
@@ -143,9 +145,9 @@ func (r Result) sourceColumns() []string {
 func (r Result) match(stored string) string {
 	now := each(r.Columns, func(_ int, c ResultColumn) string {
 		if c.Type != c.BaseType {
-			return fmt.Sprintf("CAST(s.%s AS %s)", Ident(c.Name), c.BaseType)
+			return fmt.Sprintf("CAST(s.%s AS %s)", sqlgen.Ident(c.Name), c.BaseType)
 		}
-		return "s." + Ident(c.Name)
+		return "s." + sqlgen.Ident(c.Name)
 	})
 	then := each(r.Columns, func(i int, _ ResultColumn) string { return stored + "." + observedColumn(i) })
 	tests := each(r.Key, func(_, c int) string { return now[c] + " " + r.Columns[c].Equals + " " + then[c] })
@@ -173,7 +175,7 @@ func (r Result) values(edits string) []string {
 
 func (r Result) value(i int, edits string) string {
 	c := r.Columns[i]
-	observed, edited := "s."+Ident(c.Name), edits+"."+editedColumn(i)
+	observed, edited := "s."+sqlgen.Ident(c.Name), edits+"."+editedColumn(i)
 	unchanging := edits == "" || !c.Repairable
 	if !unchanging && len(r.Key) > 0 && c.Type == c.BaseType {
 		// The stored copy lets a filter apply before the join.
@@ -188,7 +190,7 @@ func (r Result) value(i int, edits string) string {
 		edited = fmt.Sprintf("CAST(%s AS %s)", edited, c.Type)
 	}
 	if unchanging {
-		return observed + " AS " + Ident(c.Name)
+		return observed + " AS " + sqlgen.Ident(c.Name)
 	}
-	return fmt.Sprintf("CASE WHEN get_bit(%s.pud_edited, %d) = 1 THEN %s ELSE %s END AS %s", edits, i, edited, observed, Ident(c.Name))
+	return fmt.Sprintf("CASE WHEN get_bit(%s.pud_edited, %d) = 1 THEN %s ELSE %s END AS %s", edits, i, edited, observed, sqlgen.Ident(c.Name))
 }
