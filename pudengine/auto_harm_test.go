@@ -132,7 +132,7 @@ func TestAutoKeepsSmallGroupsTogetherUnderAHardRule(t *testing.T) {
 		right, wrong := truth(1000+2*group), strings.Replace(truth(1000+2*group), " ", " x", 1)
 		lines = append(lines, right, right, right, wrong, wrong)
 	}
-	c, repairs := newAutoCase(t, "firm|name|town", lines).fd(pudengine.Hard, []int{0}, 1, 2), 0
+	c, repairs := newAutoCase(t, "firm|name|town", lines).fd(pudengine.Hard(), []int{0}, 1, 2), 0
 	for r := range c.solve().Repairs(0) {
 		if repairs++; r.Row < 800 || r.Column != 1 {
 			t.Errorf("%s changes a correct cell", c.describe(r))

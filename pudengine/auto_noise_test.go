@@ -35,7 +35,7 @@ func TestAutoCountsCharactersNotBytes(t *testing.T) {
 }
 
 func TestAutoGivesTwoContradictingRowsOneValueAtEvenOdds(t *testing.T) {
-	for _, weight := range []float64{pudengine.Learned, pudengine.Hard} {
+	for _, weight := range []float64{pudengine.Learned, pudengine.Hard()} {
 		for _, zips := range []int{0, 60} {
 			c := newAutoCase(t, "zip|city", linesOf("53703|Madison", "53703|Verona"), zipsAndCities(zips, 3)).fd(weight, zipIsFirst, 1)
 			posterior := c.solve()

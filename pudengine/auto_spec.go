@@ -65,7 +65,7 @@ func (f *autoFit) fixed(column int) bool {
 
 func (f *autoFit) dependency(ctx context.Context, i int, rule FD) (fd auto.FD, err error) {
 	c := f.pud.Constraints[i]
-	fd = auto.FD{Name: c.Name, Determinant: rule.Determinant, Dependent: rule.Dependent, Hard: c.Weight == Hard}
+	fd = auto.FD{Name: c.Name, Determinant: rule.Determinant, Dependent: rule.Dependent, Hard: c.Weight == Hard()}
 	if fd.Fixed = !fd.Hard && c.Weight != Learned; c.Weight == Learned {
 		f.weights[i] = 0
 	}
@@ -121,7 +121,7 @@ func (c valueCheck) eval(ctx context.Context, values []relation.Value) ([]float6
 func (f *autoFit) valueCheck(ctx context.Context, i, column int, e relation.Expression) (valueCheck, error) {
 	c := f.pud.Constraints[i]
 	check := valueCheck{e, c.Weight}
-	if c.Weight == Hard {
+	if c.Weight == Hard() {
 		return check, nil
 	}
 	if f.weights[i] = 0; c.Weight != Learned {

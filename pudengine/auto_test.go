@@ -23,7 +23,7 @@ func oneTypo(t *testing.T) *autoCase {
 }
 
 func TestAutoWorksUnderEveryKindOfWeight(t *testing.T) {
-	for _, weight := range []float64{pudengine.Learned, 3, pudengine.Hard} {
+	for _, weight := range []float64{pudengine.Learned, 3, pudengine.Hard()} {
 		oneTypo(t).fd(weight, zipIsFirst, 1).wantRepairs(0.9, "0: Madisn -> Madison")
 	}
 }
@@ -41,7 +41,7 @@ func TestAutoAppliesAConditionalFDOnlyWhereItsConditionHolds(t *testing.T) {
 }
 
 func TestAutoLetsALabelOverruleTheMajority(t *testing.T) {
-	c := newAutoCase(t, "zip|city", times(2, "53703|Madisn"), linesOf("53703|Madison"), times(4, "53593|Verona")).fd(pudengine.Hard, zipIsFirst, 1)
+	c := newAutoCase(t, "zip|city", times(2, "53703|Madisn"), linesOf("53703|Madison"), times(4, "53593|Verona")).fd(pudengine.Hard(), zipIsFirst, 1)
 	c.model.Labels = []pudengine.Label{{Row: 2, Column: 1, Value: c.table.Columns[1].Intern("Madison")}}
 	c.wantRepairs(0.9, "0: Madisn -> Madison", "1: Madisn -> Madison")
 }
@@ -58,7 +58,7 @@ func TestAutoKeepsToADomain(t *testing.T) {
 }
 
 func TestAutoFillsABlankThatACheckForbids(t *testing.T) {
-	for _, weight := range []float64{pudengine.Learned, pudengine.Hard} {
+	for _, weight := range []float64{pudengine.Learned, pudengine.Hard()} {
 		c := newAutoCase(t, "city|state", linesOf("Madison|"), times(6, "Madison|WI", "Chicago|IL", "Boston|MA"))
 		filled := relation.Func(func(texts []string) float64 { return float64(min(len(texts[0]), 1)) }, c.cell(1))
 		c.with(weight, pudengine.Check{Expression: filled}).wantRepairs(0.8, "0:  -> WI")
@@ -66,7 +66,7 @@ func TestAutoFillsABlankThatACheckForbids(t *testing.T) {
 }
 
 func TestAutoRepairsATypoAgainstAReferencedTable(t *testing.T) {
-	for _, weight := range []float64{pudengine.Learned, pudengine.Hard} {
+	for _, weight := range []float64{pudengine.Learned, pudengine.Hard()} {
 		names := drawLines(200, func(i int, _ *rand.Rand) string { return madeUpName(i) })
 		c := newAutoCase(t, "city", linesOf(names[150][:7]), names[:100])
 		c.others = []pudengine.Relation{{Table: newAutoCase(t, "name", names).table}}
@@ -97,7 +97,7 @@ func TestAutoLearnsWhichSourcesToBelieve(t *testing.T) {
 		}
 	}
 	right := func(source string) (share float64) {
-		c := newAutoCase(t, "item|maker|town|site", lines).fd(pudengine.Hard, []int{0}, 1, 2)
+		c := newAutoCase(t, "item|maker|town|site", lines).fd(pudengine.Hard(), []int{0}, 1, 2)
 		c.model.Source, c.model.Columns[3] = source, pudengine.ColumnSettings{Frozen: true}
 		maker := c.solve().MLI(0).Columns[1]
 		for row, truth := range truths {
@@ -113,7 +113,7 @@ func TestAutoLearnsWhichSourcesToBelieve(t *testing.T) {
 }
 
 func TestAutoBelievesTrustedRows(t *testing.T) {
-	c := newAutoCase(t, "item|price|site", linesOf("a|10|maker"), times(2, "a|25|shop"), linesOf("b||maker"), times(2, "b|7|shop")).fd(pudengine.Hard, []int{0}, 1)
+	c := newAutoCase(t, "item|price|site", linesOf("a|10|maker"), times(2, "a|25|shop"), linesOf("b||maker"), times(2, "b|7|shop")).fd(pudengine.Hard(), []int{0}, 1)
 	c.model.Source = "site"
 	c.model.Trusts = []pudengine.Trust{{Columns: []int{1}, Condition: relation.Predicate(func(texts []string) bool { return texts[0] == "maker" }, c.cell(2))}}
 	c.wantRepairs(0.8, "1: 25 -> 10", "2: 25 -> 10", "3:  -> 7")
@@ -187,7 +187,7 @@ func TestAutoSolvesRandomTables(t *testing.T) {
 		c := newAutoCase(t, "a|b|c", lines)
 		c.table.Columns[2].Kind = relation.Kind(rng.IntN(5))
 		for range rng.IntN(4) {
-			weight, order := []float64{pudengine.Learned, 2, pudengine.Hard}[rng.IntN(3)], rng.Perm(3)
+			weight, order := []float64{pudengine.Learned, 2, pudengine.Hard()}[rng.IntN(3)], rng.Perm(3)
 			short := relation.Predicate(func(texts []string) bool { return len(strings.Join(texts, "")) <= 2*len(texts) }, c.cell(order[0]), c.cell(order[rng.IntN(2)]))
 			c.with(weight, []pudengine.Rule{
 				pudengine.FD{Determinant: order[:1+rng.IntN(2)], Dependent: order[2]},
@@ -205,7 +205,7 @@ func TestAutoSolvesRandomTables(t *testing.T) {
 func wantDistribution(t *testing.T, c *autoCase, posterior *pudengine.Posterior) {
 	t.Helper()
 	for i, v := range posterior.Violations {
-		if c.constraints[i].Weight == pudengine.Hard && v.MLI > 0 {
+		if c.constraints[i].Weight == pudengine.Hard() && v.MLI > 0 {
 			t.Errorf("the MLI violates %s", v.Constraint)
 		}
 	}

@@ -42,7 +42,7 @@ func CardinalityRepairs(ctx context.Context, p *PUD, limit int) (*Cardinality, e
 		return nil, fmt.Errorf("the limit is %d, and must be positive", limit)
 	}
 	s := newSolver(p, Options{})
-	s.weights = slices.Repeat([]weight{{value: Hard, acts: true}}, len(p.Constraints))
+	s.weights = slices.Repeat([]weight{{value: Hard(), acts: true}}, len(p.Constraints))
 	for r, rel := range p.Relations {
 		if rel.Model != nil {
 			s.models[r] = equalRows(rel.Table.Len())

@@ -11,7 +11,7 @@ import (
 // the probability of a world by exp(−Weight).
 type Constraint struct {
 	Name string
-	// Weight is positive, Hard, or Learned.
+	// Weight is positive, Hard(), or Learned.
 	Weight float64
 	Rule   Rule
 }
@@ -19,8 +19,8 @@ type Constraint struct {
 // Learned is the weight of a constraint whose weight is to be learned from the data.
 const Learned = 0
 
-// Hard is the weight of a constraint that no world may violate.
-var Hard = math.Inf(1)
+// Hard returns +Inf, the weight of a constraint that no world may violate.
+func Hard() float64 { return math.Inf(1) }
 
 // Rule says what counts as a violation: a Key, FD, Check, Denial or Reference.
 type Rule interface {

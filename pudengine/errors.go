@@ -6,6 +6,15 @@ import (
 	"strings"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/solve"
+)
+
+// The reasons for which an exact answer is refused. Test for them with errors.Is.
+var (
+	// ErrSampled says that a row's marginals were sampled.
+	ErrSampled = solve.ErrSampled
+	// ErrTooLarge says that there are more worlds than a limit allows.
+	ErrTooLarge = solve.ErrTooLarge
 )
 
 // RowID identifies a row by its position and that of its relation.
@@ -33,7 +42,7 @@ type ErrorKind int
 // The kinds of RowError.
 const (
 	// BadWeight is a keep odds or a candidate's weight that cannot be used.
-	BadWeight ErrorKind = iota
+	BadWeight ErrorKind = iota + 1
 	// Unsatisfiable means that provably no candidate world meets the hard constraints.
 	Unsatisfiable
 	// SearchExhausted means that the search for such a world used up its

@@ -15,7 +15,7 @@ func ExampleSolve_subset() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for _, weight := range []float64{0.5, pudengine.Hard} {
+	for _, weight := range []float64{0.5, pudengine.Hard()} {
 		posterior, err := pudengine.Solve(context.Background(), &pudengine.PUD{
 			Relations:   []pudengine.Relation{{Table: people, Model: pudengine.KeepOdds{Odds: []float64{9, 4, 2}}}},
 			Constraints: []pudengine.Constraint{{Name: "id", Weight: weight, Rule: pudengine.Key{Columns: []int{0}}}},
@@ -37,6 +37,41 @@ func ExampleSolve_subset() {
 	// row 0: 0.562500, kept: true
 	// row 1: 0.250000, kept: false
 	// row 2: 0.125000, kept: false
+}
+
+// How likely is it that Ann or An belongs? The two are not independent.
+func ExamplePosterior_Project() {
+	people, err := relation.FromStrings("people", []string{"id", "name"}, [][]string{{"7", "Ann"}, {"7", "Anne"}, {"7", "An"}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	posterior, err := pudengine.Solve(context.Background(), &pudengine.PUD{
+		Relations:   []pudengine.Relation{{Table: people, Model: pudengine.KeepOdds{Odds: []float64{9, 4, 2}}}},
+		Constraints: []pudengine.Constraint{{Name: "id", Weight: 0.5, Rule: pudengine.Key{Columns: []int{0}}}},
+	}, pudengine.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	names, err := posterior.Project(map[int][]int{0: {1}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	var witnesses [][]pudengine.Pick
+	name := make([]relation.Value, 1)
+	for i, row := range names.Rows {
+		for version := range row.Versions {
+			pick := pudengine.Pick{Row: i, Version: version}
+			if names.Values(pick, name) && people.Columns[1].Text(name[0]) != "Anne" {
+				witnesses = append(witnesses, []pudengine.Pick{pick})
+			}
+		}
+	}
+	p, err := names.Probability(context.Background(), witnesses)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.6f\n", p)
+	// Output: 0.882057
 }
 
 // Two rows share a zip code, and disagree on the city.
@@ -83,7 +118,7 @@ func ExampleDenial() {
 	t2 := func(column int) relation.Cell { return relation.Cell{Row: 1, Table: tax, Column: column} }
 	posterior, err := pudengine.Solve(context.Background(), &pudengine.PUD{
 		Relations: []pudengine.Relation{{Table: tax, Model: pudengine.KeepOdds{Odds: []float64{4, 4, 4, 4}}}},
-		Constraints: []pudengine.Constraint{{Name: "progressive", Weight: pudengine.Hard, Rule: pudengine.Denial{
+		Constraints: []pudengine.Constraint{{Name: "progressive", Weight: pudengine.Hard(), Rule: pudengine.Denial{
 			Relations: []int{0, 0},
 			Comparisons: []pudengine.Comparison{
 				{Operator: pudengine.Equal, Operands: relation.ByText(t1(0), t2(0))},
@@ -117,7 +152,7 @@ func ExampleProcess_Draw() {
 			K:      [][]pudengine.Outcome{{tuple("a"), tuple("b")}, {tuple("a")}},
 			Kappa:  func(int, []relation.Value) []pudengine.Outcome { return []pudengine.Outcome{tuple("x")} },
 		}},
-		Constraints: []pudengine.Constraint{{Name: "code", Weight: pudengine.Hard, Rule: pudengine.Key{Columns: []int{0}}}},
+		Constraints: []pudengine.Constraint{{Name: "code", Weight: pudengine.Hard(), Rule: pudengine.Key{Columns: []int{0}}}},
 	}
 	pairs, err := process.Draw(context.Background(), 1, 42)
 	if err != nil {

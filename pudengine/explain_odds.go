@@ -117,7 +117,7 @@ func (p *Posterior) hearConstraints(ctx context.Context, c *contrast, l *ledger)
 		}
 		switch more, w := out.Constant-p.Violations[i].MLI, p.weights[i].effective(); {
 		case more == 0:
-		case w == Hard && !math.IsNaN(c.marginalOdds):
+		case w == Hard() && !math.IsNaN(c.marginalOdds):
 			yielding = append(yielding, constraint.Name)
 		default:
 			l.add(choice.Term{Kind: choice.Constraint, Text: describeViolations(constraint.Name, more, w), LogOdds: float64(more) * w})
@@ -137,7 +137,7 @@ func (p *Posterior) hearConstraints(ctx context.Context, c *contrast, l *ledger)
 }
 
 func describeViolations(name string, more int64, weight float64) string {
-	if weight == Hard {
+	if weight == Hard() {
 		return "the alternative would violate hard constraint " + name
 	}
 	verb, noun := "add", "violations"

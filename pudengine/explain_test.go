@@ -172,7 +172,7 @@ func TestDuplicateEvidenceIsAllOfTheRowsOwnOdds(t *testing.T) {
 	_, clean := example.Listings(40, 1)
 	dirty, _ := damage.Duplicates(clean, 40, damage.Spec{Rate: 0.2, Seed: 2})
 	pud := sheetPUD(t, dirty, &Duplicates{Identifiers: []int{0}})
-	pud.Constraints = []Constraint{{Name: "entity", Weight: Hard, Rule: Key{Columns: []int{len(dirty.Columns) - 1}}}}
+	pud.Constraints = []Constraint{{Name: "entity", Weight: Hard(), Rule: Key{Columns: []int{len(dirty.Columns) - 1}}}}
 	p, told := mustSolve(t, pud, Options{}), regexp.MustCompile(`^Keeping the row would violate entity; the row [^.]*\.$`)
 	for repair, e := range explainedRepairs(t, p) {
 		if !told.MatchString(repair.Reason) || math.Abs(sumOf(e.Odds[0], "remainder")+sumOf(e.Odds[0], "feature")) > 1e-5 {

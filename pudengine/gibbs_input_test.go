@@ -96,7 +96,7 @@ func TestLearnRefusesBadInputByName(t *testing.T) {
 			g.Features[0].Expression = overNumbers(p.Relations[0].Table, func(v []int) float64 { return 1 / float64(v[0]) }, relation.Cell{})
 		},
 		"meet the hard constraint agree": func(p *PUD, g *Gibbs, _ *Truth) {
-			p.Constraints = []Constraint{{Name: "agree", Weight: Hard, Rule: Check{Expression: g.Features[0].Expression}}}
+			p.Constraints = []Constraint{{Name: "agree", Weight: Hard(), Rule: Check{Expression: g.Features[0].Expression}}}
 		},
 	} {
 		clean, dirty := smallModel.draw(50, 1)

@@ -177,13 +177,13 @@ func TestPartialTruthLeavesTheRestOfAGroupLatent(t *testing.T) {
 }
 
 func TestFeaturesAreLearnedUnderAHardFD(t *testing.T) {
-	clean, dirty := drawGroups(3000, 3, 1, perPair(Hard, unequal))
+	clean, dirty := drawGroups(3000, 3, 1, perPair(Hard(), unequal))
 	for _, training := range []Training{taughtBy(clean), {}} {
-		l := mustLearn(t, withRule(dirty, Hard, zipToCity), training)
+		l := mustLearn(t, withRule(dirty, Hard(), zipToCity), training)
 		wantWeight(t, l, "a_is_0", 0.7, 0.05)
 		wantWeight(t, l, "changed", -3.1, 0.15)
 	}
-	_, err := Learn(t.Context(), withRule(dirty, Hard, zipToCity), 0, taughtBy(dirty), Options{})
+	_, err := Learn(t.Context(), withRule(dirty, Hard(), zipToCity), 0, taughtBy(dirty), Options{})
 	if err == nil || !strings.Contains(err.Error(), "hard constraint rule") {
 		t.Errorf("a truth that breaks the constraint gave %v", err)
 	}

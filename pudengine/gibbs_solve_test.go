@@ -48,7 +48,7 @@ func TestGibbsPosteriorMatchesEnumeration(t *testing.T) {
 	p.Constraints = []Constraint{
 		{Name: "fd", Weight: 0.4, Rule: FD{Determinant: []int{0}, Dependent: 1}},
 		{Name: "soft", Weight: 0.9, Rule: Check{Expression: g.Features[2].Expression}},
-		{Name: "hard", Weight: Hard, Rule: Check{Expression: knownFeature{"", 0, []int{0, 2}, func(v []int) bool { return v[0] <= v[1] }}.declare(table).Expression}},
+		{Name: "hard", Weight: Hard(), Rule: Check{Expression: knownFeature{"", 0, []int{0, 2}, func(v []int) bool { return v[0] <= v[1] }}.declare(table).Expression}},
 	}
 	weight := func(tuple, observed []int) float64 {
 		if tuple[0] > tuple[2] {

@@ -170,7 +170,7 @@ func (s *solver) openMore(ctx context.Context, round int) (bool, error) {
 	for _, assignment := range [][]int32{favourites(s.graph), s.runnersUp(round)} {
 		var world []*ground.Table
 		for c := range s.Constraints {
-			if s.weights[c].value != Hard || !s.weights[c].acts || !s.prunes(c) {
+			if s.weights[c].value != Hard() || !s.weights[c].acts || !s.prunes(c) {
 				continue
 			}
 			if world == nil {

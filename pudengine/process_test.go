@@ -57,7 +57,7 @@ func TestProcessRefusesBadInput(t *testing.T) {
 		"K[0]: no outcome":    {Relations: []Generator{{Schema: schema, K: [][]Outcome{{}}}}},
 		"does not fit":        {Relations: []Generator{{Schema: schema, K: [][]Outcome{{{[]relation.Value{9}, 1}}}}}},
 		"key needs a weight":  {[]Generator{{Schema: schema}}, []Constraint{{"key", Learned, key}}},
-		"hard constraint key": {[]Generator{{Schema: schema, K: [][]Outcome{{{a, 1}}, {{a, 1}}}}}, []Constraint{{"key", Hard, key}}},
+		"hard constraint key": {[]Generator{{Schema: schema, K: [][]Outcome{{{a, 1}}, {{a, 1}}}}}, []Constraint{{"key", Hard(), key}}},
 	} {
 		_, err := p.Draw(t.Context(), 1, 0)
 		wantMessage(t, err, want)

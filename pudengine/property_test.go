@@ -70,12 +70,12 @@ func (s solved) textOf(r, column int, v relation.Value) string {
 }
 
 // row returns the texts of a version of a row.
-func (s solved) row(id RowID, t Tuple) []string {
+func (s solved) row(id RowID, columns []int, t Tuple) []string {
 	if t.Dropped {
 		return nil
 	}
 	row := slices.Clone(s.observed[id.Relation][id.Row])
-	for k, j := range s.posterior.Columns(id) {
+	for k, j := range columns {
 		row[j] = s.textOf(id.Relation, j, t.Values[k])
 	}
 	return row
@@ -157,7 +157,7 @@ func (s solved) eachVersion(r int, mli database, compare func(what string, got, 
 	for row := range s.posterior.Rows(r) {
 		id := RowID{r, row.Row}
 		for _, v := range row.Versions {
-			texts := s.row(id, Tuple{Values: v.Values})
+			texts := s.row(id, row.Columns, Tuple{Values: v.Values})
 			listed[row.Row] = append(listed[row.Row], texts)
 			compare(fmt.Sprintf("%+v", row), v.Probability, s.chanceOfRow(id, texts))
 			if v.MostLikely != slices.Equal(texts, mli[r][row.Row]) {

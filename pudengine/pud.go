@@ -1,6 +1,13 @@
 // Package pudengine implements "A Formal Framework for Probabilistic Unclean
 // Databases" (De Sa, Ilyas, Kimelfeld, Ré and Rekatsinas, ICDT 2019). It needs
 // no database.
+//
+// State a [PUD], and call [Solve] for its [Posterior]. [Learn] fits a model once
+// for many calls, [Discover] suggests constraints, and a [Process] makes unclean
+// data.
+//
+// Relations, rows and columns are named by position, from 0. Structs may gain
+// fields, so name the fields in their literals; and the lists of kinds may grow.
 package pudengine
 
 import "github.com/pud-fdw/pud-fdw/pudengine/relation"

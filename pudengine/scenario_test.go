@@ -62,7 +62,7 @@ func newScenario(seed uint64) *scenario {
 	}
 	for c := range 1 + s.rng.IntN(3) {
 		rule, counter := pickOne(s.rng, s.key, s.key, s.fd, s.fd, s.check, s.denial, s.denial, s.reference)()
-		weight := pickOne(s.rng, Hard, Hard, 0.05+s.rng.Float64(), 0.05+s.rng.Float64(), 3*s.rng.Float64()+1, 30)
+		weight := pickOne(s.rng, Hard(), Hard(), 0.05+s.rng.Float64(), 0.05+s.rng.Float64(), 3*s.rng.Float64()+1, 30)
 		s.pud.Constraints = append(s.pud.Constraints, Constraint{Name: fmt.Sprint("c", c), Weight: weight, Rule: rule})
 		s.counters = append(s.counters, counter)
 	}

@@ -165,7 +165,7 @@ func (s *solver) groundAll(ctx context.Context) error {
 func (s *solver) groundOne(ctx context.Context, c int, out *ground.Output) error {
 	constraint := s.Constraints[c]
 	var example []RowID
-	if relations := constraint.Rule.relations(); s.weights[c].value == Hard {
+	if relations := constraint.Rule.relations(); s.weights[c].value == Hard() {
 		out.Visit = func(rows []int32) {
 			if example == nil {
 				for k, row := range rows[:min(len(rows), maxTupleVariables)] {

@@ -28,7 +28,7 @@ func BenchmarkChainOf5000UnderTwoHardKeys(b *testing.B) {
 func BenchmarkMillionRowsInPairsUnderAKey(b *testing.B) {
 	const n = 1_000_000
 	table, odds := generated(n, func(i int) []int { return []int{i / 2} }), randomOdds(n)
-	b.Run("hard", func(b *testing.B) { benchmarkSolve(b, keyed(table, Hard, odds), true) })
+	b.Run("hard", func(b *testing.B) { benchmarkSolve(b, keyed(table, Hard(), odds), true) })
 	b.Run("soft", func(b *testing.B) { benchmarkSolve(b, keyed(table, 1, odds), true) })
 }
 
@@ -39,7 +39,7 @@ func BenchmarkMillionRowsWithFreeChoices(b *testing.B) {
 }
 
 func BenchmarkTangleOf10000UnderThreeHardKeys(b *testing.B) {
-	benchmarkSolve(b, tangle(10_000, Hard), false)
+	benchmarkSolve(b, tangle(10_000, Hard()), false)
 }
 
 func BenchmarkPermutationOf30(b *testing.B) { benchmarkSolve(b, pigeons(30, 30), false) }

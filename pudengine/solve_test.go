@@ -63,7 +63,7 @@ func keyBlock(weight float64, odds ...float64) *PUD {
 
 // conflictChain makes each row clash with the one before it and the one after it.
 func conflictChain(odds []float64) *PUD {
-	return keyed(generated(len(odds), func(i int) []int { return []int{i / 2, (i + 1) / 2} }), Hard, odds)
+	return keyed(generated(len(odds), func(i int) []int { return []int{i / 2, (i + 1) / 2} }), Hard(), odds)
 }
 
 // tangle is too wide for elimination: each row is in three random blocks.
@@ -177,10 +177,10 @@ func TestFDGroupMovesAsOne(t *testing.T) {
 		opts      Options
 		tolerance float64
 	}{
-		{2000, Hard, Options{}, exactly},
+		{2000, Hard(), Options{}, exactly},
 		{20, 1e12, Options{}, exactly},
 		{40, 5, Options{}, exactly},
-		{20, Hard, quickSampler, 0.05},
+		{20, Hard(), quickSampler, 0.05},
 		{20, 5, quickSampler, 0.05},
 	} {
 		p := mustSolve(t, fdGroup(c.rows, c.rows, c.weight), c.opts)
@@ -194,7 +194,7 @@ func TestFDGroupMovesAsOne(t *testing.T) {
 }
 
 func TestFewUncertainRowsInAHugeGroupAreExact(t *testing.T) {
-	for _, weight := range []float64{Hard, 0.01} {
+	for _, weight := range []float64{Hard(), 0.01} {
 		p := mustSolve(t, fdGroup(200_000, 2000, weight), Options{})
 		if repairs := slices.Collect(p.Repairs(0)); !p.ProbabilitiesExact || len(repairs) > 0 {
 			t.Errorf("weight %v: exact %v, with %d repairs", weight, p.ProbabilitiesExact, len(repairs))
@@ -212,7 +212,7 @@ func TestTiesGoToTheObservedValue(t *testing.T) {
 		model.Candidates = append(model.Candidates, CellCandidate{i, 1, other, 0.3}, CellCandidate{i, 1, observed, 0.3})
 	}
 	p.Relations[0].Model = model
-	hard := &PUD{Relations: p.Relations, Constraints: []Constraint{{Weight: Hard, Rule: p.Constraints[0].Rule}}}
+	hard := &PUD{Relations: p.Relations, Constraints: []Constraint{{Weight: Hard(), Rule: p.Constraints[0].Rule}}}
 	for i, pud := range []*PUD{p, hard, {Relations: p.Relations}, keyBlock(math.Ln2, 4, 4), conflictChain([]float64{1})} {
 		for _, opts := range []Options{{}, {approximate: true}} {
 			if repairs := slices.Collect(mustSolve(t, pud, opts).Repairs(0)); len(repairs) > 0 {
@@ -225,7 +225,7 @@ func TestTiesGoToTheObservedValue(t *testing.T) {
 func TestWideComponentHasABoundAndIgnoresTheCores(t *testing.T) {
 	solveOn := func(cores int) *Posterior {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
-		return mustSolve(t, tangle(210, Hard), Options{Seed: 4, effort: 0.02})
+		return mustSolve(t, tangle(210, Hard()), Options{Seed: 4, effort: 0.02})
 	}
 	p, again := solveOn(1), solveOn(4)
 	t.Logf("gap %v, error %v, %d rows kept", p.MLIGap, p.ProbabilityError, p.MLI(0).Len())
@@ -299,7 +299,7 @@ func TestBadInputIsNamed(t *testing.T) {
 }
 
 func TestLabelsPinCells(t *testing.T) {
-	p := fdGroup(2, 2, Hard)
+	p := fdGroup(2, 2, Hard())
 	model := p.Relations[0].Model.(CellCandidates)
 	two, one := p.Relations[0].Table.Columns[1].Intern("2"), p.Relations[0].Table.Columns[0].Cells[0]
 	model.Labels = []Label{{Row: 0, Column: 1, Value: two}}
@@ -319,7 +319,7 @@ func orderDenial(t *relation.Table, op Operator) []Constraint {
 	both := func(j int) relation.Ranker {
 		return relation.ByNumber(relation.Cell{Table: t, Column: j}, relation.Cell{Row: 1, Table: t, Column: j})
 	}
-	return []Constraint{{Name: "order", Weight: Hard, Rule: Denial{Relations: []int{0, 0}, Comparisons: []Comparison{{Less, both(0)}, {op, both(1)}}}}}
+	return []Constraint{{Name: "order", Weight: Hard(), Rule: Denial{Relations: []int{0, 0}, Comparisons: []Comparison{{Less, both(0)}, {op, both(1)}}}}}
 }
 
 // The table has 2·10⁸ pairs, which is past the limit unless they are sorted.

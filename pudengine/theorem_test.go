@@ -49,7 +49,7 @@ func wantMinimumRepair(t *testing.T, model func(*scenario, int) Model) {
 	repaired := 0
 	for seed := range uint64(150) {
 		s := solved{scenario: remodelled(seed, model), T: t}
-		if s.worlds = s.reweighted(Hard).enumerate(); len(s.worlds) == 0 {
+		if s.worlds = s.reweighted(Hard()).enumerate(); len(s.worlds) == 0 {
 			continue
 		}
 		s.posterior = mustSolve(t, s.reweighted(heavy).pud, Options{})
@@ -109,7 +109,7 @@ func TestConsistentAnswersAreTheLimitOfConfidenceOne(t *testing.T) {
 	var consistent, doubtful int
 	for seed := range uint64(150) {
 		s := solved{scenario: remodelled(seed, withOdds(func(*scenario) float64 { return 1e9 })), T: t}
-		all := s.reweighted(Hard).enumerate()
+		all := s.reweighted(Hard()).enumerate()
 		top := bestScore(all)
 		s.worlds = slices.DeleteFunc(all, func(w possibleWorld) bool { return w.score < top-1 })
 		cardinality, err := CardinalityRepairs(t.Context(), s.pud, 1000)
@@ -124,13 +124,7 @@ func TestConsistentAnswersAreTheLimitOfConfidenceOne(t *testing.T) {
 		// The query is the projection of the first relation on its first column.
 		for _, answer := range []string{"1", "2", "3"} {
 			gives := func(row []string) bool { return row != nil && row[0] == answer }
-			var witnesses []RowVersion
-			for i, row := range s.observed[0] {
-				if gives(row) {
-					witnesses = append(witnesses, RowVersion{RowID: RowID{0, i}})
-				}
-			}
-			confidence, err := s.posterior.Any(t.Context(), witnesses)
+			confidence, err := s.project(map[int][]int{0: {0}}).confidence(gives)
 			always := !slices.ContainsFunc(repairs, func(d database) bool { return !slices.ContainsFunc(d[0], gives) })
 			if err != nil || always != (confidence > 1-1e-6) {
 				t.Errorf("seed %d: %s has the confidence %v (%v), and is consistent: %v", seed, answer, confidence, err, always)

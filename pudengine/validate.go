@@ -38,11 +38,18 @@ func (p *PUD) checkConstraint(c Constraint) error {
 		return errors.New("there is no rule")
 	}
 	for _, r := range c.Rule.relations() {
-		if r < 0 || r >= len(p.Relations) {
-			return fmt.Errorf("there is no relation at position %d", r)
+		if err := p.checkRelation(r); err != nil {
+			return err
 		}
 	}
 	return c.Rule.validate(p)
+}
+
+func (p *PUD) checkRelation(r int) error {
+	if r < 0 || r >= len(p.Relations) {
+		return fmt.Errorf("there is no relation at position %d", r)
+	}
+	return nil
 }
 
 func (p *PUD) checkColumns(r int, columns []int) error {

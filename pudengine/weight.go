@@ -41,8 +41,8 @@ type weight struct {
 }
 
 func (w weight) effective() float64 {
-	if w.value == Hard {
-		return Hard
+	if w.value == Hard() {
+		return Hard()
 	}
 	return min(w.value, heaviest)
 }
@@ -52,7 +52,7 @@ func (s *solver) declaredWeight(c int) weight {
 	w := weight{value: constraint.Weight, acts: true, method: "fixed"}
 	for _, r := range constraint.Rule.relations() {
 		if _, given := s.models[r].(givenChoices); given && constraint.Weight == Learned {
-			return weight{value: Hard, acts: true, method: "hard by default"}
+			return weight{value: Hard(), acts: true, method: "hard by default"}
 		}
 	}
 	if constraint.Weight == Learned {

@@ -70,7 +70,7 @@ func staffPUD(rows [][]string, model Model, weight float64, rule func(*relation.
 
 func TestRuleThatNearlyHoldsIsEnforcedUnderAuto(t *testing.T) {
 	for name, r := range staffRules() {
-		for _, weight := range []float64{Learned, Hard} {
+		for _, weight := range []float64{Learned, Hard()} {
 			rows := staff()
 			for i := 0; i < staffRows; i += 100 {
 				r.damage(rows, i)
@@ -118,7 +118,7 @@ func TestHardViolationThatNothingCanChangeNamesItsRows(t *testing.T) {
 	rows, key := staff(), staffRules()["key"]
 	key.damage(rows, 40)
 	frozen := &Auto{Columns: map[int]ColumnSettings{0: {Frozen: true}}}
-	_, err := Solve(t.Context(), staffPUD(rows, frozen, Hard, key.rule), Options{})
+	_, err := Solve(t.Context(), staffPUD(rows, frozen, Hard(), key.rule), Options{})
 	wantMessage(t, err, "hard constraint rule", "row 41 of staff, row 42 of staff")
 }
 

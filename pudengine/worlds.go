@@ -15,8 +15,7 @@ import (
 
 // Tuple is what a row is in one world.
 type Tuple struct {
-	// Values has a value for each of the row's uncertain columns, as listed by
-	// Posterior.Columns. It is empty under subset repair.
+	// Values has a value for each of the DrawnRow's Columns.
 	Values []relation.Value
 	// Dropped says that the row is not in the world.
 	Dropped bool
@@ -59,13 +58,11 @@ func (p *Posterior) Draw(ctx context.Context, n int, seed uint64) (*Worlds, erro
 	return &Worlds{N: n, Exact: draws.Exact, posterior: p, draws: draws}, nil
 }
 
-// Rows yields, in order, each row of relation r that differs from the observed
-// one in the MLI or in some world. The slices are valid until the next is yielded.
-func (w *Worlds) Rows(r int) iter.Seq[DrawnRow] { return w.RowsWhere(r, nil) }
-
-// RowsWhere is Rows for the rows that are wanted, and spends nothing on the
-// others. A nil function wants all.
-func (w *Worlds) RowsWhere(r int, wanted func(row int) bool) iter.Seq[DrawnRow] {
+// Rows yields, in order, each wanted row of relation r that differs from the
+// observed one in the MLI or in some world. It spends nothing on the rows that
+// are not wanted, and a nil function wants all. The slices are valid until the
+// next row is yielded.
+func (w *Worlds) Rows(r int, wanted func(row int) bool) iter.Seq[DrawnRow] {
 	t := w.posterior.tables[r]
 	return func(yield func(DrawnRow) bool) {
 		d := rowDrawer{rowShape: rowShape{table: t}, Worlds: w, index: make([]int32, w.N)}

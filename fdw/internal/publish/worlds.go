@@ -14,7 +14,7 @@ const fewWorlds = 48
 // sampledVersions writes each version other than the MLI's, with its worlds.
 func (e *encoder) sampledVersions(w *copyWriter) {
 	var worldsOf [][]int
-	for row := range e.worlds.RowsWhere(e.r, e.drawn) {
+	for row := range e.worlds.Rows(e.r, e.drawn) {
 		if len(row.Versions) == 1 {
 			continue
 		}

@@ -131,14 +131,14 @@ func (p *posteriors) enumerate(ctx context.Context, rows []int, limit int) (*wor
 	worlds := oneWorld()
 	for _, part := range p.parts {
 		own := part.own(rows)
-		probabilities, deviations, err := part.Enumerate(ctx, own, limit/worlds.n)
+		listed, err := part.Enumerate(ctx, own, limit/worlds.n)
 		if err != nil {
 			return nil, err
 		}
 		for i := range own {
 			own[i] += part.first
 		}
-		worlds.multiply(probabilities, own, deviations)
+		worlds.multiply(listed.Probabilities, own, listed.Deviations)
 	}
 	return worlds, nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/exact"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/walk"
@@ -43,7 +44,7 @@ func (r *Result) Draw(ctx context.Context, n int, seed uint64) (*Draws, error) {
 	for i := range r.wide {
 		d.Exact = d.Exact && !r.sampled(i)
 	}
-	return d, parallel(ctx, r.components.Len(), func(i int) error {
+	return d, cores.Try(ctx, r.components.Len(), func(i int) error {
 		if d.listed(i) {
 			return nil
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/exact"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 )
@@ -35,7 +36,7 @@ func AllBest(ctx context.Context, g *factor.Graph, limit int) (rest []int32, all
 			rest[v] = simple.Favourite(int32(v))
 		}
 	}
-	err = parallel(ctx, len(all), func(i int) error {
+	err = cores.Try(ctx, len(all), func(i int) error {
 		sub := components.Graph(i)
 		all[i] = Optima{Vars: components.Vars(i)}
 		c := exact.Compile(sub, nil, eliminationBudget(sub, float64(sub.Len())/float64(g.Len())))

@@ -6,10 +6,9 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"runtime"
 	"sync"
-	"sync/atomic"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/exact"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 )
@@ -83,7 +82,7 @@ func solve(ctx context.Context, g *factor.Graph, sets iter.Seq[[]int32], opts Op
 		return r, nil
 	}
 	r.addProbes(sets)
-	if err := parallel(ctx, r.components.Len(), r.solveNarrow); err != nil {
+	if err := cores.Try(ctx, r.components.Len(), r.solveNarrow); err != nil {
 		return nil, err
 	}
 	if err := r.solveWide(ctx); err != nil {
@@ -178,35 +177,4 @@ func normalize(p []float64) {
 	for i := range p {
 		p[i] /= sum
 	}
-}
-
-// parallel runs n tasks on all cores. It returns the error of the first task
-// that has one, whichever failed first in time.
-func parallel(ctx context.Context, n int, task func(i int) error) error {
-	var (
-		next, failed atomic.Int64
-		first        error
-		mu           sync.Mutex
-		workers      sync.WaitGroup
-	)
-	failed.Store(int64(n))
-	for range min(runtime.GOMAXPROCS(0), n) {
-		workers.Go(func() {
-			for i := next.Add(1) - 1; i < failed.Load() && ctx.Err() == nil; i = next.Add(1) - 1 {
-				if err := task(int(i)); err != nil {
-					mu.Lock()
-					if i < failed.Load() {
-						first = err
-						failed.Store(i)
-					}
-					mu.Unlock()
-				}
-			}
-		})
-	}
-	workers.Wait()
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	return first
 }

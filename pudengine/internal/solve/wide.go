@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/exact"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/walk"
@@ -39,7 +40,7 @@ func (r *Result) solveWide(ctx context.Context) error {
 	for _, w := range wide {
 		total += w.graph.Size()
 	}
-	err := parallel(ctx, len(wide), func(i int) error {
+	err := cores.Try(ctx, len(wide), func(i int) error {
 		if wide[i].recalled {
 			return nil
 		}
