@@ -52,7 +52,7 @@ linters:
             - { pkg: github.com/pud-fdw/pud-fdw/fdw, desc: the bridge imports generated SQL }
             - { pkg: github.com/pud-fdw/pud-fdw/migrations, desc: sqlgen only builds text }
         migrations-stand-alone:
-          files: ["**/migrations/**", "!$test"]
+          files: ["**/migrations/**", "**/internal/migrate/**", "!$test"]
           deny:
             - { pkg: github.com/pud-fdw/pud-fdw/fdw, desc: the bridge imports the migrations }
             - { pkg: github.com/pud-fdw/pud-fdw/pudengine, desc: the catalog is plain SQL }

@@ -35,3 +35,15 @@ func (c *Client) Close(ctx context.Context) {
 	defer cancel()
 	_ = c.conn.Close(ctx) // The socket is closed whatever the server answers.
 }
+
+// resolve returns the relation that a name means as SQL, or else letter for
+// letter, or 0. It runs outside a snapshot, so that the session's search_path counts.
+func (c *Client) resolve(ctx context.Context, name string) (oid uint32, err error) {
+	for _, written := range []string{name, pgx.Identifier{name}.Sanitize()} {
+		err = c.conn.QueryRow(ctx, "SELECT coalesce(pg_catalog.to_regclass($1)::pg_catalog.oid, 0)", written).Scan(&oid)
+		if oid != 0 {
+			break
+		}
+	}
+	return oid, err
+}

@@ -6,17 +6,22 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/jackc/pgx/v5"
-
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
+	"github.com/pud-fdw/pud-fdw/internal/migrate"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 const notNull = "not_null"
+
+// DiscoverOptions tunes Discover.
+type DiscoverOptions struct {
+	// Progress, if set, is told of each stage as it starts.
+	Progress func(stage string)
+}
 
 // Discovery is the rules that nearly hold in a table.
 type Discovery struct {
@@ -44,8 +49,11 @@ type SuggestedRule struct {
 }
 
 // Discover suggests rules for a table, which need not be registered. It writes
-// nothing, and needs no catalog. Progress, if not nil, is told of each stage.
-func (c *Client) Discover(ctx context.Context, table string, progress func(stage string)) (*Discovery, error) {
+// nothing, and needs no catalog.
+func (c *Client) Discover(ctx context.Context, table string, opts DiscoverOptions) (*Discovery, error) {
+	if opts.Progress != nil {
+		opts.Progress("reading " + table)
+	}
 	t, declared, err := c.readAnyTable(ctx, table)
 	if err != nil {
 		return nil, db.Explain(err)
@@ -59,7 +67,7 @@ func (c *Client) Discover(ctx context.Context, table string, progress func(stage
 			columns, data.Columns = append(columns, column), append(data.Columns, t.Data.Columns[i])
 		}
 	}
-	suggestions, err := pudengine.Discover(ctx, data, pudengine.Options{Progress: progress})
+	suggestions, err := pudengine.Discover(ctx, data, pudengine.Options{Progress: opts.Progress})
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +136,7 @@ func (c *Client) readAnyTable(ctx context.Context, name string) (t *source.Table
 		if registration, _ := all.Find(ctx, snapshot, name); registration != nil {
 			oid, declared = registration.Name.OID, all
 		}
-	} else if !errors.Is(err, catalog.ErrNotMigrated) {
+	} else if !errors.Is(err, migrate.ErrMissing) {
 		return nil, nil, err
 	}
 	if oid == 0 {
@@ -138,16 +146,4 @@ func (c *Client) readAnyTable(ctx context.Context, name string) (t *source.Table
 		return nil, nil, err
 	}
 	return t, declared, t.Load(ctx, snapshot, t.PrimaryKey)
-}
-
-// resolve returns the relation that a name means as SQL, or else letter for
-// letter, or 0.
-func (c *Client) resolve(ctx context.Context, name string) (oid uint32, err error) {
-	for _, written := range []string{name, pgx.Identifier{name}.Sanitize()} {
-		err = c.conn.QueryRow(ctx, "SELECT coalesce(pg_catalog.to_regclass($1)::pg_catalog.oid, 0)", written).Scan(&oid)
-		if oid != 0 {
-			break
-		}
-	}
-	return oid, err
 }

@@ -134,8 +134,7 @@ func (s *subject) decideCell(ctx context.Context, key string, row, column int) (
 }
 
 func (s *subject) neverRepaired(column int) bool {
-	name := s.Columns[column].Name
-	return !s.Columns[column].Repairable || s.rules.Column(name).Frozen || name == s.rules.Source || slices.Contains(s.rules.ShardBy, name)
+	return !s.Columns[column].Repairable || s.rules.Fixes(s.Columns[column].Name)
 }
 
 // mayLabel says whether pud.label takes a value for a cell. Only the observed

@@ -28,7 +28,7 @@ func (c *Client) read(ctx context.Context, f func(*db.Snapshot, *catalog.Catalog
 func (c *Client) groups(ctx context.Context, tables []string) ([]*catalog.Catalog, error) {
 	var groups []*catalog.Catalog
 	err := c.read(ctx, func(snapshot *db.Snapshot, all *catalog.Catalog) error {
-		named, err := findAll(ctx, snapshot, all, tables)
+		named, err := all.FindAll(ctx, snapshot, tables)
 		for _, r := range named {
 			if !slices.ContainsFunc(groups, func(g *catalog.Catalog) bool { return g.Relation(r.Name.OID) != nil }) {
 				groups = append(groups, all.Tied([]*catalog.Relation{r}))
@@ -37,23 +37,6 @@ func (c *Client) groups(ctx context.Context, tables []string) ([]*catalog.Catalo
 		return err
 	})
 	return groups, err
-}
-
-func findAll(ctx context.Context, r db.Reader, all *catalog.Catalog, tables []string) ([]*catalog.Relation, error) {
-	if len(tables) == 0 {
-		if len(all.Relations) == 0 {
-			return nil, catalog.ErrEmpty
-		}
-		return all.Relations, nil
-	}
-	named, unknown := make([]*catalog.Relation, len(tables)), make([]error, len(tables))
-	for i, table := range tables {
-		named[i], unknown[i] = all.Find(ctx, r, table)
-	}
-	if err := errors.Join(unknown...); err != nil {
-		return nil, err
-	}
-	return named, nil
 }
 
 // reselect finds a group's tables again in a later reading of the catalog, and

@@ -3,10 +3,7 @@ package fdw
 import (
 	"context"
 	_ "embed"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"math"
 
 	"github.com/jackc/pgx/v5"
 
@@ -51,23 +48,6 @@ type Parameter struct {
 	Value    Number `json:"value"`
 	StdError Number `json:"std_error"`
 	Method   string `json:"method"`
-}
-
-// Number is a float8 that may be NaN, for NULL, or infinite.
-type Number float64
-
-// MarshalJSON writes a number as to_jsonb does.
-func (n Number) MarshalJSON() ([]byte, error) {
-	switch x := float64(n); {
-	case math.IsNaN(x):
-		return []byte("null"), nil
-	case math.IsInf(x, 1):
-		return []byte(`"Infinity"`), nil
-	case math.IsInf(x, -1):
-		return []byte(`"-Infinity"`), nil
-	default:
-		return json.Marshal(x)
-	}
 }
 
 // Learn fits the parameters of a registered table and saves them, for every
@@ -124,25 +104,25 @@ func (c *Client) save(ctx context.Context, rel *catalog.Relation, l *compute.Lea
 //go:embed truth.sql
 var truthSQL string
 
-// findTruth returns the OID of the named relation, or 0 for no name. It runs
-// outside a snapshot, so that the session's search_path counts.
-func (c *Client) findTruth(ctx context.Context, name string) (uint32, error) {
+// findTruth returns the OID of the table that a name stands for, or 0 for no name.
+func (c *Client) findTruth(ctx context.Context, name string) (truth uint32, err error) {
 	if name == "" {
 		return 0, nil
 	}
-	if err := c.read(ctx, func(*db.Snapshot, *catalog.Catalog) error { return nil }); err != nil {
-		return 0, err // The catalog is missing, or of another version.
+	named, err := c.resolve(ctx, name)
+	if err != nil {
+		return 0, db.Explain(err)
 	}
-	// The name as SQL reads it comes first, then the name letter for letter.
-	for _, spelling := range []string{name, pgx.Identifier{name}.Sanitize()} {
-		var oid uint32
-		err := c.conn.QueryRow(ctx, truthSQL, spelling).Scan(&oid)
-		const invalidName, syntaxError = "42602", "42601"
-		if code := db.Code(err); !errors.Is(err, pgx.ErrNoRows) && code != invalidName && code != syntaxError {
-			return oid, db.Explain(err)
-		}
+	err = c.read(ctx, func(snapshot *db.Snapshot, _ *catalog.Catalog) error {
+		return snapshot.Query(ctx, truthSQL, []string{fmt.Sprint(named)}, func(fields [][]byte) error {
+			_, err := fmt.Sscan(string(fields[0]), &truth)
+			return err
+		})
+	})
+	if err == nil && truth == 0 {
+		err = fmt.Errorf("there is no table or view %q to take the truth from", name)
 	}
-	return 0, fmt.Errorf("there is no table or view %q to take the truth from", name)
+	return truth, err
 }
 
 // Forgotten is the outcome of Forget.
@@ -154,19 +134,22 @@ type Forgotten struct {
 
 // Forget drops the saved parameters of a registered table, so that each run
 // learns them afresh. It works whatever is wrong with the table's rules.
-func (c *Client) Forget(ctx context.Context, table string) (Forgotten, error) {
+func (c *Client) Forget(ctx context.Context, table string) (*Forgotten, error) {
 	var rel *catalog.Relation
 	err := c.read(ctx, func(snapshot *db.Snapshot, all *catalog.Catalog) (err error) {
 		rel, err = all.Find(ctx, snapshot, table)
 		return err
 	})
 	if err != nil {
-		return Forgotten{}, err
+		return nil, err
 	}
-	result := Forgotten{Table: rel.Name.String()}
+	result := &Forgotten{Table: rel.Name.String()}
 	err = db.Write(ctx, c.conn, func(tx pgx.Tx) (err error) {
 		result.Forgotten, err = saved.Forget(ctx, tx, rel.Name.OID)
 		return err
 	})
-	return result, db.Explain(err)
+	if err != nil {
+		return nil, db.Explain(err)
+	}
+	return result, nil
 }

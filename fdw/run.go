@@ -6,7 +6,6 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
-	"github.com/pud-fdw/pud-fdw/fdw/internal/publish"
 )
 
 // The statuses of a run, as pud.runs has them.
@@ -40,10 +39,6 @@ type Run struct {
 	// ProbabilitiesExact says that no probability was sampled.
 	ProbabilitiesExact bool     `json:"probabilities_exact"`
 	Warnings           []string `json:"warnings"`
-
-	// refresher and answers carry the saved queries from the snapshot to the publication.
-	refresher *refresher
-	answers   []*publish.Answers
 }
 
 // TableSummary is what a run did to one table.
@@ -68,7 +63,7 @@ type Violations struct {
 }
 
 func newRun(group *catalog.Catalog, dry bool) Run {
-	run := Run{Status: Succeeded, DryRun: dry, Violations: []Violations{}, Warnings: []string{}, refresher: &refresher{}}
+	run := Run{Status: Succeeded, DryRun: dry, Violations: []Violations{}, Warnings: []string{}}
 	for _, r := range group.Relations {
 		run.Tables = append(run.Tables, TableSummary{Table: r.Name.String(), Repair: r.Repair})
 	}

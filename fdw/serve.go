@@ -61,13 +61,13 @@ func Serve(ctx context.Context, url string, opts ServeOptions) error {
 		Jobs: cmp.Or(opts.Jobs, DefaultJobs), Poll: cmp.Or(opts.PollInterval, DefaultPollInterval),
 		Grace: cmp.Or(opts.ShutdownTimeout, DefaultShutdownTimeout), KeepRuns: cmp.Or(opts.KeepRuns, DefaultKeepRuns),
 		Clean: func(ctx context.Context, conn *pgx.Conn, relation uint32, means worker.Means) (worker.Report, error) {
-			return cleanForWorker(ctx, conn, relation, CleanOptions{Seed: opts.Seed, Progress: func(string) {}, means: means})
+			return cleanForWorker(ctx, conn, relation, CleanOptions{Seed: opts.Seed}, means)
 		},
 	})
 }
 
 // cleanForWorker makes no run if the table is not registered.
-func cleanForWorker(ctx context.Context, conn *pgx.Conn, relation uint32, opts CleanOptions) (worker.Report, error) {
+func cleanForWorker(ctx context.Context, conn *pgx.Conn, relation uint32, opts CleanOptions, means worker.Means) (worker.Report, error) {
 	c := &Client{conn: conn}
 	defer func() {
 		if c.conn != conn {
@@ -84,9 +84,10 @@ func cleanForWorker(ctx context.Context, conn *pgx.Conn, relation uint32, opts C
 	if group == nil {
 		return worker.Report{Tables: fmt.Sprint(relation)}, err
 	}
-	run := newRun(group, false)
-	err = c.cleanGroup(ctx, group, opts, &run)
-	totals := run.totals()
+	j := c.newJob(group, opts)
+	j.means = means
+	err = j.clean(ctx)
+	run, totals := j.run, j.run.totals()
 	return worker.Report{
 		Run: run.ID, Tables: run.tableNames(), Warnings: run.Warnings,
 		Rows: totals.Rows, CellsChanged: totals.CellsChanged, RowsDropped: totals.RowsDropped,

@@ -1,3 +1,2 @@
-SELECT pud.source_of(c.oid)::pg_catalog.oid
-FROM pg_catalog.pg_class c
-WHERE c.oid = pg_catalog.to_regclass($1::pg_catalog.text) AND c.relkind IN ('r', 'p', 'v', 'm', 'f')
+-- The table that a relation stands for, if it has rows.
+SELECT pud.source_of(c.oid)::oid FROM pg_class c WHERE c.oid = $1::oid AND c.relkind IN ('r', 'p', 'v', 'm', 'f')

@@ -9,7 +9,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
-	"github.com/pud-fdw/pud-fdw/migrations"
+	"github.com/pud-fdw/pud-fdw/internal/migrate"
 )
 
 const (
@@ -25,7 +25,7 @@ const (
 func (c *Client) Uninstall(ctx context.Context) (removed bool, err error) {
 	for range uninstallTries {
 		err = db.Write(ctx, c.conn, func(tx pgx.Tx) error {
-			removed, err = migrations.Down(ctx, tx)
+			removed, err = migrate.Down(ctx, tx)
 			return err
 		})
 		if db.Code(err) != deadlockDetected {

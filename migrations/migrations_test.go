@@ -8,8 +8,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/pud-fdw/pud-fdw/internal/migrate"
 	"github.com/pud-fdw/pud-fdw/internal/pgtest"
-	"github.com/pud-fdw/pud-fdw/migrations"
 )
 
 const tables = `
@@ -41,7 +41,7 @@ const savedQuery = `SELECT pud.add_query('cities', 'SELECT city FROM t;', consis
 
 func up(t *testing.T, db *pgtest.DB) []string {
 	t.Helper()
-	applied, err := migrations.Up(t.Context(), db.Conn.Config())
+	applied, err := migrate.Up(t.Context(), db.Conn.Config())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -61,7 +61,7 @@ func migrated(t *testing.T, setup ...string) *pgtest.DB {
 func down(t *testing.T, db *pgtest.DB) error {
 	t.Helper()
 	return pgx.BeginFunc(t.Context(), db.Conn, func(tx pgx.Tx) error {
-		_, err := migrations.Down(t.Context(), tx)
+		_, err := migrate.Down(t.Context(), tx)
 		return err
 	})
 }
@@ -94,7 +94,7 @@ func TestUpDownUp(t *testing.T) {
 	db.Want(schemas, "0")
 	db.Want(`SELECT count(*) FROM t`, "2")
 
-	if applied := up(t, db); len(applied) != len(migrations.Versions()) {
+	if applied := up(t, db); len(applied) != len(migrate.Versions()) {
 		t.Errorf("applied %v", applied)
 	}
 	db.Exec(rules)
@@ -106,15 +106,15 @@ func TestConcurrentCallsApplyEachMigrationOnce(t *testing.T) {
 	var group sync.WaitGroup
 	for i := range counts {
 		group.Go(func() {
-			applied, err := migrations.Up(t.Context(), db.Conn.Config())
+			applied, err := migrate.Up(t.Context(), db.Conn.Config())
 			if counts[i] = len(applied); err != nil {
 				t.Error(err)
 			}
 		})
 	}
 	group.Wait()
-	if total := counts[0] + counts[1] + counts[2] + counts[3]; total != len(migrations.Versions()) {
-		t.Errorf("the calls applied %v of %d migrations", counts, len(migrations.Versions()))
+	if total := counts[0] + counts[1] + counts[2] + counts[3]; total != len(migrate.Versions()) {
+		t.Errorf("the calls applied %v of %d migrations", counts, len(migrate.Versions()))
 	}
 }
 
@@ -129,8 +129,8 @@ func TestFilledCatalogSurvivesEveryMigration(t *testing.T) {
 		15: rules,
 	}
 	var filled string
-	for _, version := range migrations.Versions() {
-		if _, err := migrations.UpTo(t.Context(), db.Conn.Config(), version); err != nil {
+	for _, version := range migrate.Versions() {
+		if _, err := migrate.UpTo(t.Context(), db.Conn.Config(), version); err != nil {
 			t.Fatal(err)
 		}
 		if sql, ok := fillings[version]; ok {
@@ -163,10 +163,10 @@ func TestLeastRights(t *testing.T) {
 
 func TestNewerCatalogIsLeftAlone(t *testing.T) {
 	db := migrated(t, `INSERT INTO pud.migrations (version_id, is_applied) VALUES (999, true)`)
-	if _, err := migrations.Up(t.Context(), db.Conn.Config()); !errors.Is(err, migrations.ErrNewer) {
+	if _, err := migrate.Up(t.Context(), db.Conn.Config()); !errors.Is(err, migrate.ErrNewer) {
 		t.Errorf("up: %v", err)
 	}
-	if err := down(t, db); !errors.Is(err, migrations.ErrNewer) {
+	if err := down(t, db); !errors.Is(err, migrate.ErrNewer) {
 		t.Errorf("down: %v", err)
 	}
 }
@@ -174,7 +174,7 @@ func TestNewerCatalogIsLeftAlone(t *testing.T) {
 func TestSchemaOfSomeoneElseIsLeftAlone(t *testing.T) {
 	db := pgtest.New(t)
 	db.Exec(`CREATE SCHEMA pud; CREATE TABLE pud.mine ()`)
-	if _, err := migrations.Up(t.Context(), db.Conn.Config()); err == nil || !strings.Contains(err.Error(), "did not create") {
+	if _, err := migrate.Up(t.Context(), db.Conn.Config()); err == nil || !strings.Contains(err.Error(), "did not create") {
 		t.Errorf("error: %v", err)
 	}
 	db.Want(`SELECT to_regclass('pud.migrations')`, "NULL")

@@ -20,7 +20,7 @@ func TestCatalogOfAnotherVersionGetsOneLine(t *testing.T) {
 	db.pud("migrate")
 	wantText(t, db.pud("migrate", "--json").Stdout, `"applied": []`)
 
-	db.Exec(`UPDATE pud.migrations SET version_id = 999 WHERE version_id = 2`)
+	db.Exec(`UPDATE pud.migrations SET version_id = 999 WHERE version_id = (SELECT max(version_id) FROM pud.migrations)`)
 	for _, command := range []string{"clean", "status", "migrate", "uninstall"} {
 		wantLine(command, "newer than this program")
 	}

@@ -25,8 +25,7 @@ your data, and not just of today's rows.`,
 		ValidArgsFunction: byPosition(a.anyTable),
 		RunE: a.connected(func(ctx context.Context, client *fdw.Client, args []string) error {
 			progress := a.startProgress()
-			progress.stage("reading " + args[0])
-			found, err := client.Discover(ctx, args[0], progress.stage)
+			found, err := client.Discover(ctx, args[0], fdw.DiscoverOptions{Progress: progress.stage})
 			progress.stop()
 			if err != nil {
 				return err

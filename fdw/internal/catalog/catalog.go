@@ -18,7 +18,7 @@ const (
 	Gibbs  = "gibbs"
 )
 
-// Catalog is the whole catalog, or the part of it that Select returns. Columns
+// Catalog is the whole catalog, or the part of it that Tied returns. Columns
 // go by their present names, also where they were renamed after a rule was added.
 type Catalog struct {
 	// Relations are ordered by schema and name, and Constraints by name.
@@ -85,6 +85,11 @@ func (r *Relation) Column(name string) Column {
 		return r.Columns[i]
 	}
 	return Column{Name: name}
+}
+
+// Fixes says whether the settings keep a column as it was observed.
+func (r *Relation) Fixes(column string) bool {
+	return r.Column(column).Frozen || column == r.Source || slices.Contains(r.ShardBy, column)
 }
 
 // Column is what pud.set_column has said of a column.

@@ -4,49 +4,34 @@ import (
 	"context"
 	_ "embed" // for load.sql
 	"encoding/json"
-	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
-	"github.com/pud-fdw/pud-fdw/migrations"
+	"github.com/pud-fdw/pud-fdw/internal/migrate"
 )
 
 //go:embed load.sql
 var loadSQL string
 
-// The errors of a catalog that is behind this program.
-var (
-	ErrNotMigrated = errors.New("this database has no catalog: run `pud-fdw migrate`")
-	ErrOutdated    = errors.New("the catalog is older than this program: run `pud-fdw migrate`")
-)
-
-// CheckVersion returns ErrNotMigrated, ErrOutdated or migrations.ErrNewer unless
-// the catalog has exactly this program's migrations.
+// CheckVersion returns one of the errors of package migrate, unless the catalog
+// has exactly this program's migrations.
 func CheckVersion(ctx context.Context, r db.Reader) error {
 	var exists bool
 	if err := queryJSON(ctx, r, &exists, `SELECT pg_catalog.to_json(pg_catalog.to_regclass('pud.migrations') IS NOT NULL)`); err != nil {
 		return err
 	}
 	if !exists {
-		return ErrNotMigrated
+		return migrate.ErrMissing
 	}
-	var applied []int64
-	if err := queryJSON(ctx, r, &applied, `SELECT pg_catalog.to_json(ARRAY(SELECT DISTINCT version_id FROM pud.migrations WHERE version_id > 0))`); err != nil {
+	var applied int64
+	if err := queryJSON(ctx, r, &applied, `SELECT pg_catalog.to_json(coalesce(pg_catalog.max(version_id), 0)) FROM pud.migrations`); err != nil {
 		return err
 	}
-	known := migrations.Versions()
-	if slices.ContainsFunc(applied, func(v int64) bool { return !slices.Contains(known, v) }) {
-		return migrations.ErrNewer
-	}
-	if len(applied) < len(known) {
-		return ErrOutdated
-	}
-	return nil
+	return migrate.Compare(applied)
 }
 
 // Load checks the catalog's version and reads all of it. It does not mind
-// broken rules: Select does, for the tables that a run needs.
+// broken rules: SelectRelations does, for the tables that a run needs.
 func Load(ctx context.Context, r db.Reader) (*Catalog, error) {
 	if err := CheckVersion(ctx, r); err != nil {
 		return nil, err

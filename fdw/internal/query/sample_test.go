@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
+	"github.com/pud-fdw/pud-fdw/internal/migrate"
 	"github.com/pud-fdw/pud-fdw/internal/pgtest"
-	"github.com/pud-fdw/pud-fdw/migrations"
 )
 
 // firstWorlds returns a mask of n worlds with the first k set, as a chain that
@@ -41,7 +41,7 @@ func TestAStuckChainHasAWideError(t *testing.T) {
 
 func TestSQLGivesTheSameErrors(t *testing.T) {
 	db := pgtest.New(t)
-	if _, err := migrations.Up(t.Context(), db.Conn.Config()); err != nil {
+	if _, err := migrate.Up(t.Context(), db.Conn.Config()); err != nil {
 		t.Fatal(err)
 	}
 	db.Want(`SELECT pud.world_count()`, fmt.Sprint(runsql.PublishedWorlds))

@@ -24,7 +24,7 @@ type builder struct {
 	tables map[uint32]*table
 }
 
-// Build returns the PUD of a catalog that Select has checked. The tables are
+// Build returns the PUD of a catalog that SelectRelations has checked. The tables are
 // those of its Tables, loaded, and become the PUD's relations in the same order.
 // The error lists every rule that is at fault.
 func Build(ctx context.Context, r db.Reader, c *catalog.Catalog, tables []*source.Table) (*pudengine.PUD, error) {

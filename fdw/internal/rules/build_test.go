@@ -11,8 +11,8 @@ import (
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
+	"github.com/pud-fdw/pud-fdw/internal/migrate"
 	"github.com/pud-fdw/pud-fdw/internal/pgtest"
-	"github.com/pud-fdw/pud-fdw/migrations"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
@@ -20,7 +20,7 @@ import (
 func migrated(t *testing.T, setup string) *pgtest.DB {
 	t.Helper()
 	database := pgtest.New(t)
-	if _, err := migrations.Up(t.Context(), database.Conn.Config()); err != nil {
+	if _, err := migrate.Up(t.Context(), database.Conn.Config()); err != nil {
 		t.Fatal(err)
 	}
 	database.Exec(setup)
@@ -37,7 +37,7 @@ func build(t *testing.T, database *pgtest.DB) (*pudengine.PUD, error) {
 	}
 	c, err := catalog.Load(ctx, r)
 	if err == nil {
-		c, err = c.Select(ctx, r, nil)
+		c, err = c.SelectRelations(c.Relations)
 	}
 	if err != nil {
 		r.Close(ctx)

@@ -43,8 +43,7 @@ func (t *table) typed(column int) bool { return t.settings[column].Type != "" }
 
 // fixed says whether a column stays as observed.
 func (t *table) fixed(column int) bool {
-	name := t.Columns[column].Name
-	return !t.Columns[column].Repairable || t.settings[column].Frozen || name == t.rules.Source || slices.Contains(t.rules.ShardBy, name)
+	return !t.Columns[column].Repairable || t.rules.Fixes(t.Columns[column].Name)
 }
 
 // nullable says whether a repair may be NULL. Text that is not of a declared type has to become that.

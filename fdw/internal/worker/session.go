@@ -21,6 +21,7 @@ import (
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/follow"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/shard"
+	"github.com/pud-fdw/pud-fdw/internal/migrate"
 )
 
 const (
@@ -100,7 +101,7 @@ func (s *session) enlist(ctx context.Context) error {
 		return err
 	}
 	if !hasQueue {
-		return catalog.ErrOutdated
+		return migrate.ErrOlder
 	}
 	if !locked {
 		return errors.New("another session holds this worker's lock")

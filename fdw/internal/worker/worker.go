@@ -13,11 +13,10 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/follow"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/shard"
-	"github.com/pud-fdw/pud-fdw/migrations"
+	"github.com/pud-fdw/pud-fdw/internal/migrate"
 )
 
 // The pause before connecting again doubles from the first to the second.
@@ -99,5 +98,5 @@ func Serve(ctx context.Context, opts Options) error {
 }
 
 func wrongCatalog(err error) bool {
-	return errors.Is(err, catalog.ErrNotMigrated) || errors.Is(err, catalog.ErrOutdated) || errors.Is(err, migrations.ErrNewer)
+	return errors.Is(err, migrate.ErrMissing) || errors.Is(err, migrate.ErrOlder) || errors.Is(err, migrate.ErrNewer)
 }

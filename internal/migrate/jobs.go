@@ -1,4 +1,4 @@
-package migrations
+package migrate
 
 import (
 	"context"
@@ -14,11 +14,14 @@ import (
 const (
 	// jobsVersion is the migration that creates the schema of the job queue.
 	jobsVersion = 50
-	// riverVersion is pinned, because that migration's Down section lists River's objects.
+	// riverVersion is the last of River's migrations. Raise it only together with a
+	// new file: that makes workers ask for `pud-fdw migrate`, and its Down section
+	// drops what River has added.
 	riverVersion = 8
 )
 
-// upJobs applies River's own migrations.
+// upJobs applies River's own migrations. They come after all of ours, so none of
+// ours can refer to River's tables.
 func upJobs(ctx context.Context, config *pgx.ConnConfig) error {
 	poolConfig, err := pgxpool.ParseConfig("")
 	if err != nil {
