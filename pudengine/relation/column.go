@@ -28,8 +28,8 @@ const (
 
 // Column is one attribute of a table: a dictionary, and a code for each row.
 //
-// The dictionary only grows, so a Value stays valid. Reading is safe from
-// many goroutines; Intern and Alias are not.
+// A Value stays valid until Table.Reorder. Reading is safe from many
+// goroutines; Intern, Alias and AppendTexts are not.
 type Column struct {
 	Name string
 	Kind Kind
@@ -45,7 +45,7 @@ func NewColumn(name string, kind Kind) *Column {
 }
 
 // Intern returns the code of text, and adds it to the dictionary if it is new.
-func (c *Column) Intern(text string) Value { return c.values.intern(text) }
+func (c *Column) Intern(text string) Value { return intern(c.values, text, hashOf(text)) }
 
 // Alias makes text another spelling of v, as "1.00" is of "1.0". It does not
 // change Cells.
@@ -60,10 +60,28 @@ func (c *Column) Alias(text string, v Value) {
 }
 
 // Lookup returns the code of text, if the dictionary has it.
-func (c *Column) Lookup(text string) (Value, bool) { return c.values.lookUp(text) }
+func (c *Column) Lookup(text string) (Value, bool) {
+	v, place := find(c.values, text, hashOf(text))
+	return v, place == noPlace
+}
 
 // Text returns the text of v, which is empty for Null.
-func (c *Column) Text(v Value) string { return c.values.texts[v] }
+func (c *Column) Text(v Value) string { return c.values.at(v) }
 
 // Size returns the number of codes, Null included. Every code is below it.
-func (c *Column) Size() int { return len(c.values.texts) }
+func (c *Column) Size() int { return len(c.values.spans) }
+
+// Bytes returns about how much memory the dictionary and the cells take.
+func (c *Column) Bytes() int {
+	const cellBytes, slotBytes, spanBytes = 4, 8, 8
+	d := c.values
+	return cellBytes*len(c.Cells) + slotBytes*len(d.slots) + spanBytes*len(d.spans) + d.bytes
+}
+
+// WithCells returns a column with other cells over the same dictionary. New
+// values must be interned in c, never in the result.
+func (c *Column) WithCells(cells []Value) *Column {
+	view := *c
+	view.Cells = cells
+	return &view
+}

@@ -13,8 +13,8 @@ func TestADictionaryActsAsAMap(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	column, codes := relation.NewColumn("c", relation.Text), map[string]relation.Value{}
 	var buffer []byte
-	for range 20000 {
-		text := strings.Repeat(strconv.Itoa(random.IntN(3000)), random.IntN(4))
+	for i := range 20000 {
+		text := strings.Repeat(strconv.Itoa(random.IntN(3000)), []int{0, 1, 2, 3, 700, 3000, 20000}[random.IntN(4+3*(i%100/99))])
 		want, known := codes[text]
 		if v, ok := column.Lookup(text); v != want || ok != known {
 			t.Fatalf("Lookup(%q) = %d, %t; want %d, %t", text, v, ok, want, known)
@@ -40,7 +40,7 @@ func TestADictionaryActsAsAMap(t *testing.T) {
 	}
 }
 
-func TestTextsAreAppendedAndSelected(t *testing.T) {
+func TestTextsAreAppendedAndReordered(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	var texts []string
 	var buffer []byte
@@ -55,22 +55,23 @@ func TestTextsAreAppendedAndSelected(t *testing.T) {
 	}
 	column := relation.NewColumn("c", relation.Text)
 	column.AppendTexts(buffer, lengths)
-	column.Reserve(100000)
-	column.AppendTexts([]byte("gone"), []int32{4})
+	gone := strings.Repeat("gone", 1<<20)
+	column.AppendTexts([]byte(gone), []int32{int32(len(gone))})
 
 	var rows []int32
 	for _, row := range random.Perm(len(texts)) {
 		rows = append(rows, int32(row))
 	}
-	selected, next := column.Select(rows), relation.Value(1)
-	for i, v := range selected.Cells {
+	(&relation.Table{Columns: []*relation.Column{column}}).Reorder(rows)
+	next := relation.Value(1)
+	for i, v := range column.Cells {
 		want := texts[rows[i]]
-		if found, _ := selected.Lookup(want); selected.Text(v) != want || found != v || v > next {
-			t.Fatalf("row %d has the code %d for %q, and looking up %q gives %d", i, v, selected.Text(v), want, found)
+		if found, _ := column.Lookup(want); column.Text(v) != want || found != v || v > next {
+			t.Fatalf("row %d has the code %d for %q, and looking up %q gives %d", i, v, column.Text(v), want, found)
 		}
 		next = max(next, v+1)
 	}
-	if _, found := selected.Lookup("gone"); found || selected.Size() != int(next) {
-		t.Error("the dictionary keeps a value that no selected row has")
+	if _, found := column.Lookup(gone); found || column.Size() != int(next) || column.Bytes() > len(gone) {
+		t.Error("the dictionary keeps a value that no row has")
 	}
 }

@@ -4,11 +4,8 @@ import (
 	"cmp"
 	"encoding/binary"
 	"math"
-	"runtime"
 	"slices"
 	"strings"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
@@ -18,24 +15,8 @@ import (
 // physical order nor the server's collations.
 func (t *Table) sortRows() {
 	if order, moved := t.rowOrder(); moved {
-		t.permute(order)
+		t.Data.Reorder(order)
 	}
-}
-
-func (t *Table) permute(order []sortEntry) {
-	rows := make([]int32, len(order))
-	for i, entry := range order {
-		rows[i] = entry.row
-	}
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for c, column := range t.Data.Columns {
-		group.Go(func() error {
-			t.Data.Columns[c] = column.Select(rows)
-			return nil
-		})
-	}
-	_ = group.Wait() // No task fails.
 }
 
 // sortEntry is a row with the start of its first text, which settles most
@@ -46,7 +27,7 @@ type sortEntry struct {
 }
 
 // rowOrder returns the rows in order, and whether that differs from the present one.
-func (t *Table) rowOrder() (order []sortEntry, moved bool) {
+func (t *Table) rowOrder() (order []int32, moved bool) {
 	var columns []*relation.Column
 	for _, c := range t.identity() {
 		columns = append(columns, t.Data.Columns[c])
@@ -66,11 +47,39 @@ func (t *Table) rowOrder() (order []sortEntry, moved bool) {
 		}
 		return 0
 	}
-	if slices.IsSortedFunc(entries, compare) {
-		return entries, false
+	moved = sortEntries(entries, compare)
+	order = make([]int32, len(entries))
+	for i, entry := range entries {
+		order[i] = entry.row
 	}
-	slices.SortFunc(entries, compare)
-	return entries, true
+	return order, moved
+}
+
+// sortEntries says whether any entry moved. Most tables are stored nearly in the
+// order of their keys, so it sorts only the entries that are out of line, and
+// merges them with the rest.
+func sortEntries(entries []sortEntry, compare func(a, b sortEntry) int) (moved bool) {
+	var strays []sortEntry
+	inLine := entries[:0]
+	for _, entry := range entries {
+		if last := len(inLine) - 1; last >= 0 && compare(inLine[last], entry) > 0 {
+			// Either may be the stray one.
+			strays, inLine = append(strays, inLine[last], entry), inLine[:last]
+		} else {
+			inLine = append(inLine, entry)
+		}
+	}
+	slices.SortFunc(strays, compare)
+	moved = len(strays) > 0
+	for to := len(entries) - 1; len(strays) > 0; to-- {
+		from := &strays
+		if len(inLine) > 0 && compare(inLine[len(inLine)-1], strays[len(strays)-1]) > 0 {
+			from = &inLine
+		}
+		last := len(*from) - 1
+		entries[to], *from = (*from)[last], (*from)[:last]
+	}
+	return moved
 }
 
 // compareValues puts NULL first, and shorter texts before longer ones, so that

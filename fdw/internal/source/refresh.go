@@ -30,7 +30,7 @@ func (t *Table) Refresh(ctx context.Context, r db.Reader, earlier *Table, change
 	}
 	// This also drops from the dictionaries what no row has any more.
 	order, _ := t.rowOrder()
-	t.permute(order)
+	t.Data.Reorder(order)
 	return t.settle(ctx, r)
 }
 

@@ -45,7 +45,6 @@ type scanner struct {
 	filling, encoding *batch
 	encoders          sync.WaitGroup
 	rows              int
-	expectedRows      int
 	// check says whether the rows encoded so far leave room for more.
 	check func() error
 }
@@ -63,7 +62,7 @@ func (t *Table) scan(ctx context.Context, r db.Reader) error {
 		t.Data.Columns = append(t.Data.Columns, column)
 	}
 	s := &scanner{
-		columns: t.Data.Columns, expectedRows: t.expectedRows, check: t.checkSize,
+		columns: t.Data.Columns, check: t.checkSize,
 		filling:  &batch{columns: make([]rawColumn, len(t.Columns))},
 		encoding: &batch{columns: make([]rawColumn, len(t.Columns))},
 	}
@@ -107,7 +106,8 @@ func (s *scanner) add(fields [][]byte) error {
 		if field == nil {
 			length = -1
 		}
-		raw.text, raw.lengths = append(raw.text, field...), append(raw.lengths, int32(length))
+		raw.text = append(raw.text, field...)
+		raw.lengths = append(raw.lengths, int32(length))
 	}
 	if s.filling.bytes < batchBytes {
 		return nil
@@ -129,20 +129,10 @@ func (s *scanner) flush() {
 	for range runtime.GOMAXPROCS(0) {
 		s.encoders.Go(func() {
 			for c := int(taken.Add(1)) - 1; c < len(s.columns); c = int(taken.Add(1)) - 1 {
-				s.encoding.columns[c].moveTo(s.columns[c], s.expectedRows)
+				raw := &s.encoding.columns[c]
+				s.columns[c].AppendTexts(raw.text, raw.lengths)
+				raw.text, raw.lengths = raw.text[:0], raw.lengths[:0]
 			}
 		})
 	}
-}
-
-// moveTo appends the cells to a column that is expected to reach so many rows.
-func (raw *rawColumn) moveTo(column *relation.Column, expectedRows int) {
-	known := column.Size()
-	column.AppendTexts(raw.text, raw.lengths)
-	// A column that is still mostly new values, well into the table, will stay so.
-	const wellInto, mostly = 16, 0.8
-	if novelty := float64(column.Size()-known) / float64(len(raw.lengths)); novelty > mostly && wellInto*len(column.Cells) > expectedRows {
-		column.Reserve(int(novelty * float64(expectedRows)))
-	}
-	raw.text, raw.lengths = raw.text[:0], raw.lengths[:0]
 }
