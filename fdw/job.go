@@ -133,7 +133,7 @@ func (j *job) solveSelection(ctx context.Context, snapshot *db.Snapshot, selecti
 		}
 		return run.Solve(ctx)
 	case memory != nil:
-		j.record.Ledger = &memory.Ledger
+		j.record.Ledger = memory.Ledger
 		return memory.Solve(ctx, snapshot, selection, engine)
 	}
 	problem, err := compute.Load(ctx, snapshot, selection, j.opts.Progress)

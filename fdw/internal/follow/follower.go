@@ -7,11 +7,13 @@ package follow
 import (
 	"context"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/publish"
 )
 
 const (
@@ -20,6 +22,8 @@ const (
 	// restShare keeps a busy table from taking a whole core: after a run, the
 	// follower rests for this share of its time, and at most longestRest.
 	restShare, longestRest = 0.2, 5 * time.Second
+	// While the scout serves, runs are less pressing, and take at most half of the time.
+	longestScoutedRest = 30 * time.Second
 	// pollShare is the most of its time that the database spends on polling a group.
 	pollShare = 0.1
 	// The pause after a failure doubles from the first to the second. A change,
@@ -50,6 +54,7 @@ type Follower struct {
 	// digests has that of each polled input when it was last read or looked at.
 	digests map[uint32]string
 	memory  Memory
+	scout   scout
 
 	// due is when the next run is to start. It is zero if there is no need of one.
 	due      time.Time
@@ -61,9 +66,14 @@ type Follower struct {
 
 // Run follows until stop is closed. A run that has started goes on until ctx ends.
 func (f *Follower) Run(ctx context.Context, stop <-chan struct{}) {
-	f.memory = Memory{follower: f}
-	f.inbox = newInbox()
+	f.inbox, f.scout.follower = newInbox(), f
+	f.forget()
 	defer f.Stream.unsubscribe(f.inbox)
+	var scouting sync.WaitGroup
+	defer scouting.Wait()
+	watching, cancel := context.WithCancel(ctx)
+	defer cancel()
+	scouting.Go(func() { f.scout.watch(watching) })
 	for {
 		next := f.nextLook
 		if !f.due.IsZero() && f.due.Before(next) {
@@ -90,6 +100,12 @@ func (f *Follower) Run(ctx context.Context, stop <-chan struct{}) {
 	}
 }
 
+// forget makes the next run start from nothing.
+func (f *Follower) forget() {
+	f.memory = Memory{follower: f, Ledger: &publish.Ledger{}}
+	f.scout.adopt(nil)
+}
+
 // want asks for a run as soon as the follower has rested.
 func (f *Follower) want() {
 	soon := time.Now().Add(gather)
@@ -110,20 +126,33 @@ func (f *Follower) lookAround(ctx context.Context) {
 }
 
 func (f *Follower) clean(ctx context.Context) {
+	f.scout.pass(ctx) // An early repair that is younger than the run would need another run.
 	began := time.Now()
 	f.due = time.Time{}
 	f.memory.began = began
 	err := f.Clean(ctx, &f.memory)
 	if err == nil {
-		f.pause = 0
-		f.rested = time.Now().Add(min(time.Duration(float64(time.Since(began))*restShare), longestRest))
+		f.rest(time.Since(began))
 		err = f.noteProgress(ctx)
 	}
 	if err != nil {
-		f.memory = Memory{follower: f}
+		f.forget()
 		f.pause = min(max(2*f.pause, firstRetry), lastRetry)
 		f.due, f.rested = time.Now().Add(f.pause), time.Now().Add(min(f.pause, longestRest))
 	} else if !f.inbox.oldest().IsZero() {
+		f.want()
+	}
+}
+
+// rest hands over to the scout after a run that succeeded, and took so long.
+func (f *Follower) rest(took time.Duration) {
+	b := f.memory.takeBasis()
+	f.scout.adopt(b)
+	f.pause, f.rested = 0, time.Now().Add(min(time.Duration(float64(took)*restShare), longestRest))
+	if b != nil {
+		f.rested = time.Now().Add(min(took, longestScoutedRest))
+	}
+	if len(f.memory.Ledger.Amended(f.Group[0])) > 0 {
 		f.want()
 	}
 }

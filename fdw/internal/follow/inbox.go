@@ -1,10 +1,7 @@
 package follow
 
 import (
-	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
 	"time"
 )
@@ -16,11 +13,20 @@ const mostKeys = 50_000
 // inbox holds the changes that the stream has delivered and no run has read.
 type inbox struct {
 	// arrived has a signal if there are changes that the follower has not heard of.
-	arrived chan struct{}
+	// newsArrived is the same for the scout.
+	arrived, newsArrived chan struct{}
 
 	mu      sync.Mutex
 	commits []*commit
 	keys    int
+	// news has the latest changed rows that the scout has not taken: one more than it would repair.
+	news []news
+}
+
+// news is one changed row.
+type news struct {
+	transaction, table uint32
+	key                string
 }
 
 // commit is what one transaction changed.
@@ -41,7 +47,9 @@ type changes struct {
 	keys  map[uint32][]string
 }
 
-func newInbox() *inbox { return &inbox{arrived: make(chan struct{}, 1)} }
+func newInbox() *inbox {
+	return &inbox{arrived: make(chan struct{}, 1), newsArrived: make(chan struct{}, 1)}
+}
 
 // add notes the changed keys of an input, or with none that any row may have changed.
 func (b *inbox) add(transaction, oid uint32, keys []string) {
@@ -61,10 +69,37 @@ func (b *inbox) add(transaction, oid uint32, keys []string) {
 	} else if !slices.Contains(c.whole, oid) {
 		c.whole = append(c.whole, oid)
 	}
+	for _, key := range keys {
+		b.news = append(b.news[max(len(b.news)-mostEarly, 0):], news{transaction, oid, key})
+	}
+	signal(b.arrived)
+	signal(b.newsArrived)
+}
+
+func signal(c chan<- struct{}) {
 	select {
-	case b.arrived <- struct{}{}:
+	case c <- struct{}{}:
 	default:
 	}
+}
+
+func (b *inbox) hasNews() bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return len(b.news) > 0
+}
+
+// takeNews removes and returns the news of the transactions that a snapshot sees.
+func (b *inbox) takeNews(visible func(transaction uint32) bool) (taken []news) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.news = slices.DeleteFunc(b.news, func(n news) bool {
+		if visible(n.transaction) {
+			taken = append(taken, n)
+		}
+		return visible(n.transaction)
+	})
+	return taken
 }
 
 func (c *changes) addKeys(oid uint32, keys []string) {
@@ -116,24 +151,4 @@ func (b *inbox) oldest() time.Time {
 		return time.Time{}
 	}
 	return b.commits[0].arrived
-}
-
-// parseSnapshot reads a pg_snapshot, "xmin:xmax:running,...", and returns the
-// test of whether it sees a committed transaction. The stream gives only the
-// low 32 bits of those.
-func parseSnapshot(text string) (visible func(transaction uint32) bool, err error) {
-	var numbers []uint32
-	for _, field := range strings.FieldsFunc(text, func(r rune) bool { return r == ':' || r == ',' }) {
-		number, err := strconv.ParseUint(field, 10, 64)
-		if err != nil {
-			return nil, fmt.Errorf("read the snapshot: %w", err)
-		}
-		numbers = append(numbers, uint32(number))
-	}
-	if len(numbers) < 2 {
-		return nil, fmt.Errorf("%q is not a snapshot", text)
-	}
-	return func(transaction uint32) bool {
-		return int32(transaction-numbers[1]) < 0 && !slices.Contains(numbers[2:], transaction)
-	}, nil
 }

@@ -47,7 +47,7 @@ func FuzzLine(f *testing.F) {
 
 func TestChangesWaitUntilTheirTransactionIsVisible(t *testing.T) {
 	// The snapshot spans a wraparound of the 32-bit numbers.
-	visible, err := parseSnapshot("4294967290:4294967300:4294967292,4294967299")
+	first, err := parseSnapshot("4294967290:4294967300:4294967292,4294967299")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -56,7 +56,7 @@ func TestChangesWaitUntilTheirTransactionIsVisible(t *testing.T) {
 		box.add(transaction, 1, []string{fmt.Sprint(transaction)})
 	}
 	box.addUnknown([]uint32{7})
-	if got := fmt.Sprint(box.take(visible).keys[1]); got != "[4294967289 4294967293]" {
+	if got := fmt.Sprint(box.take(first.sees).keys[1]); got != "[4294967289 4294967293]" {
 		t.Errorf("the first run took %s", got)
 	}
 	later := box.take(func(uint32) bool { return true })

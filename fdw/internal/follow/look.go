@@ -88,7 +88,8 @@ func (f *Follower) look(ctx context.Context) (spent time.Duration, err error) {
 	}
 	reshaped := now.Stamp != f.survey.Stamp
 	if reshaped {
-		f.survey, f.memory = now, Memory{follower: f}
+		f.survey = now
+		f.forget()
 		f.Stream.subscribe(ctx, f.inbox, now.Inputs, streamPatience)
 	}
 	epoch, trouble := f.Stream.state()

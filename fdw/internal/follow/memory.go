@@ -29,7 +29,7 @@ var digestSeed = maphash.MakeSeed()
 // and then Solve, in one snapshot.
 type Memory struct {
 	// Ledger lets the run write only the results that changed.
-	Ledger publish.Ledger
+	Ledger *publish.Ledger
 
 	follower *Follower
 	began    time.Time
@@ -38,6 +38,10 @@ type Memory struct {
 	tables   map[uint32]*source.Table
 	lessons  map[uint32]lesson
 	solved   pudengine.Memory
+	// snapshot, options and solution are those of the present run.
+	snapshot snapshot
+	options  pudengine.Options
+	solution *compute.Solution
 }
 
 // lesson is what was learned of a table, and the digests of the rows that it then had.
@@ -53,12 +57,11 @@ func (m *Memory) Observe(ctx context.Context, r db.Reader) error {
 	if err != nil {
 		return err
 	}
-	visible, err := parseSnapshot(now.Snapshot)
-	if err != nil {
+	if m.snapshot, err = parseSnapshot(now.Snapshot); err != nil {
 		return err
 	}
 	if now.Stamp != f.survey.Stamp {
-		m.tables, m.lessons, m.Ledger, f.nextLook = nil, nil, publish.Ledger{}, time.Time{}
+		m.tables, m.lessons, m.Ledger, f.nextLook = nil, nil, &publish.Ledger{}, time.Time{}
 	}
 	// What is in memory and what is fetched make one snapshot only if the stream
 	// has told of every transaction that this one sees.
@@ -68,7 +71,7 @@ func (m *Memory) Observe(ctx context.Context, r db.Reader) error {
 	if len(m.tables) > 0 && slices.ContainsFunc(f.survey.Inputs, f.streamed) && (err != nil || !f.Stream.reach(waiting, f.epoch, position)) {
 		m.tables = nil
 	}
-	m.changes = f.inbox.take(visible)
+	m.changes = f.inbox.take(m.snapshot.sees)
 	// A look may have seen a polled change already, so the digests of the tables in memory count.
 	f.poll(ctx, r)
 	for oid, digest := range f.digests {
@@ -99,11 +102,31 @@ func (m *Memory) Solve(ctx context.Context, r db.Reader, selection *catalog.Cata
 	if err != nil {
 		return nil, err
 	}
-	opts.Memory = &m.solved
-	solution, err := problem.Solve(ctx, opts)
+	m.options, opts.Memory = pudengine.Options{Seed: opts.Seed}, &m.solved
+	m.solution, err = problem.Solve(ctx, opts)
 	reused, solved := m.solved.Counts()
 	m.follower.Log.Debug("solved the changed components", "table", m.follower.survey.Tables, "solved", solved, "reused", reused)
-	return solution, err
+	return m.solution, err
+}
+
+// takeBasis returns what a run that succeeded leaves for the scout, or nil.
+func (m *Memory) takeBasis() *basis {
+	s, f := m.solution, m.follower
+	if m.solution = nil; s == nil || !divisible(s) {
+		return nil
+	}
+	oid := s.Tables[0].OID
+	i := slices.IndexFunc(f.survey.Inputs, func(in input) bool { return in.OID == oid })
+	if i < 0 || !f.survey.Inputs[i].Stored {
+		return nil
+	}
+	in := f.survey.Inputs[i]
+	b := &basis{
+		options: m.options, parameters: m.lessons[oid].saved, snapshot: m.snapshot, ledger: m.Ledger,
+		polled: !f.streamed(in) || len(in.Key) == 0,
+	}
+	b.learnFrom(s)
+	return b
 }
 
 // teach gives table i the parameters that were learned for it, and learns them

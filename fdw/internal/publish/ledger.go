@@ -5,6 +5,8 @@ import (
 	"context"
 	"hash/maphash"
 	"math"
+	"sync"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -21,7 +23,11 @@ var ledgerSeed = maphash.MakeSeed()
 // The sampled worlds of a row are kept with its other results. They stay a fair
 // sample because dependent rows are replaced together, from a new seed.
 type Ledger struct {
+	// mu is held while a run or an amendment writes.
+	mu sync.Mutex
+	// run is the last one, and readAt when it read its tables.
 	run    int64
+	readAt time.Time
 	tables map[uint32]*account
 }
 
@@ -29,6 +35,8 @@ type Ledger struct {
 type account struct {
 	rows   map[string]stored
 	nextID int
+	// amended has, by key, when each row that Amend has dealt with was read.
+	amended map[string]time.Time
 }
 
 type stored struct {
@@ -103,19 +111,17 @@ func newPatch(t *table, encoded Encoded) *patch {
 }
 
 // plan decides, under the lock on the tables, whether they can all be patched.
-func (l *Ledger) plan(ctx context.Context, tx pgx.Tx, tables []*table) error {
+func (l *Ledger) plan(ctx context.Context, tx pgx.Tx, tables []*table, readAt time.Time) error {
 	stale, all := 0, 0
 	for _, t := range tables {
 		last := l.tables[t.table.OID]
 		if last == nil || t.patch == nil || t.fresh || last.nextID > math.MaxInt32-len(t.patch.keys) {
 			return nil
 		}
-		var published int64
-		err := tx.QueryRow(ctx, "SELECT run_id FROM pud.publications WHERE relation = $1::oid", t.table.OID).Scan(&published)
-		if err != nil || published != l.run {
+		if current, err := l.describes(ctx, tx, t); !current {
 			return err
 		}
-		t.patch.compare(last)
+		t.patch.compare(last, readAt)
 		stale, all = stale+len(t.patch.stale), all+len(last.rows)
 	}
 	for _, t := range tables {
@@ -124,9 +130,16 @@ func (l *Ledger) plan(ctx context.Context, tx pgx.Tx, tables []*table) error {
 	return nil
 }
 
+// describes reports whether a table's store is the one that the ledger knows.
+func (l *Ledger) describes(ctx context.Context, tx pgx.Tx, t *table) (bool, error) {
+	var published int64
+	err := tx.QueryRow(ctx, "SELECT run_id FROM pud.publications WHERE relation = $1::oid", t.table.OID).Scan(&published)
+	return err == nil && published == l.run, err
+}
+
 // settle notes what a committed run has stored.
 func (l *Ledger) settle(run *Run, tables []*table) {
-	l.run, l.tables = run.ID, map[uint32]*account{}
+	l.run, l.readAt, l.tables = run.ID, run.SnapshotAt, map[uint32]*account{}
 	for _, t := range tables {
 		if t.patch == nil {
 			continue
@@ -143,14 +156,32 @@ func (l *Ledger) settle(run *Run, tables []*table) {
 	}
 }
 
-func (p *patch) compare(last *account) {
-	p.ids, p.account = map[int]int{}, &account{rows: make(map[string]stored, len(last.rows)), nextID: last.nextID}
+// compare works out what to write and to delete. It keeps the amendments that are
+// younger than readAt, and replaces the others along with the rows tied to them.
+func (p *patch) compare(last *account, readAt time.Time) {
+	p.ids = map[int]int{}
+	p.account = &account{rows: make(map[string]stored, len(last.rows)), nextID: last.nextID, amended: map[string]time.Time{}}
+	for key, at := range last.amended {
+		if !at.After(readAt) {
+			continue
+		}
+		p.account.amended[key] = at
+		if s, known := last.rows[key]; known {
+			p.account.rows[key] = s
+		}
+	}
+	disturbed := map[uint64]bool{}
 	for row, key := range p.keys {
-		if key == "" {
+		if _, amended := last.amended[key]; amended {
+			disturbed[p.digests[row]] = true
+		}
+	}
+	for row, key := range p.keys {
+		if _, kept := p.account.amended[key]; key == "" || kept {
 			continue
 		}
 		s, known := last.rows[key]
-		if !known || s.digest != p.digests[row] {
+		if !known || s.digest != p.digests[row] || disturbed[s.digest] {
 			s, p.ids[row] = stored{p.account.nextID, p.digests[row]}, p.account.nextID
 			p.account.nextID++
 		}

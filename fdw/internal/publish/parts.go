@@ -24,6 +24,8 @@ type encoder struct {
 	r int
 	// sentence makes a reason fit for the database.
 	sentence func(string) string
+	// preface goes before each reason.
+	preface string
 	// identify writes which row a candidate or a repair belongs to.
 	identify func(w *copyWriter, row int)
 	// edited and values are the space in which edits works.
@@ -216,7 +218,7 @@ func (e *encoder) repairs(w *copyWriter) {
 			e.cell(w, repair.Row, repair.Column, repair.Value)
 		}
 		w.probability(repair.Probability)
-		w.text(e.sentence(repair.Reason))
+		w.text(e.preface + e.sentence(repair.Reason))
 		if !w.endRow() {
 			return
 		}

@@ -48,7 +48,27 @@ func (run *Run) Publish(ctx context.Context, conn *pgx.Conn, s *compute.Solution
 	if run.Ledger != nil {
 		run.Ledger.prepare(conn, s.Posterior, tables)
 	}
-	var outcome Outcome
+	outcome, err := run.commit(ctx, conn, s, tables)
+	if err != nil {
+		return Outcome{}, err
+	}
+	for _, t := range tables {
+		if !t.fresh && !t.patched && !outcome.Superseded {
+			// The results stand either way, and autovacuum does this in the end.
+			_, _ = conn.Exec(ctx, t.result.VacuumStore())
+		}
+	}
+	for _, a := range run.Answers {
+		a.settle(ctx, conn)
+	}
+	return outcome, nil
+}
+
+func (run *Run) commit(ctx context.Context, conn *pgx.Conn, s *compute.Solution, tables []*table) (outcome Outcome, err error) {
+	if run.Ledger != nil {
+		run.Ledger.mu.Lock()
+		defer run.Ledger.mu.Unlock()
+	}
 	err = db.Write(ctx, conn, func(tx pgx.Tx) (err error) {
 		if outcome.Superseded, err = run.plan(ctx, tx, tables); err != nil {
 			return err
@@ -63,22 +83,10 @@ func (run *Run) Publish(ctx context.Context, conn *pgx.Conn, s *compute.Solution
 		outcome.Views, err = viewNames(ctx, tx, tables)
 		return err
 	})
-	if err != nil {
-		return Outcome{}, err
-	}
-	if run.Ledger != nil && !outcome.Superseded {
+	if err == nil && run.Ledger != nil && !outcome.Superseded {
 		run.Ledger.settle(run, tables)
 	}
-	for _, t := range tables {
-		if !t.fresh && !t.patched && !outcome.Superseded {
-			// The results stand either way, and autovacuum does this in the end.
-			_, _ = conn.Exec(ctx, t.result.VacuumStore())
-		}
-	}
-	for _, a := range run.Answers {
-		a.settle(ctx, conn)
-	}
-	return outcome, nil
+	return outcome, err
 }
 
 // newTables draws the worlds too, unless the shards of the solution have theirs.
@@ -111,7 +119,7 @@ func (run *Run) plan(ctx context.Context, tx pgx.Tx, tables []*table) (supersede
 		}
 	}
 	if run.Ledger != nil {
-		err = run.Ledger.plan(ctx, tx, tables)
+		err = run.Ledger.plan(ctx, tx, tables, run.SnapshotAt)
 	}
 	return false, err
 }

@@ -99,3 +99,11 @@ func Digest(table Name, stored bool) string {
 func (r Result) Forget(part Part) string {
 	return "DELETE FROM " + r.Table(part) + " WHERE pud_id = ANY ($1::integer[])"
 }
+
+// WrittenSince is the clause for at most so many rows of a stored table that a
+// snapshot did not see: those of the transactions from next on, and of the running ones.
+func WrittenSince(next uint32, running []uint32, limit int) string {
+	list := each(running, func(_ int, transaction uint32) string { return fmt.Sprint(transaction) })
+	return fmt.Sprintf("WHERE age(s.xmin) BETWEEN 0 AND (SELECT age('%d'::xid)) OR s.xmin = ANY ('{%s}'::xid[])\nLIMIT %d",
+		next, strings.Join(list, ","), limit)
+}

@@ -58,16 +58,6 @@ func (t *Table) Refreshable() bool {
 	})
 }
 
-// KeyText returns a text that tells a row's key from all others, in any reading.
-func (t *Table) KeyText(row int) string {
-	text := ""
-	for _, c := range t.Key {
-		column := t.Observed(c)
-		text += column.Text(column.Cells[row]) + "\x00"
-	}
-	return text
-}
-
 // Digests returns a hash of each row's texts, in ascending order.
 func (t *Table) Digests(seed maphash.Seed) []uint64 {
 	const oddMultiplier = 0x9e3779b97f4a7c15

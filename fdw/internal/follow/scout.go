@@ -1,0 +1,137 @@
+package follow
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
+	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
+)
+
+// mostEarly is the most changed rows that are repaired early at once. Their
+// surroundings take about half a second to solve.
+const mostEarly = 100
+
+// scout repairs the changed rows of a large table early, beside the follower's
+// runs. What it stores is replaced by the next of those, so it may fail or skip
+// a change at no cost but the wait.
+type scout struct {
+	follower *Follower
+
+	// mu is held for a whole pass.
+	mu sync.Mutex
+	// basis is nil while there is nothing to repair from.
+	basis *basis
+	// seen is the last snapshot in which a polled table was searched for changes.
+	seen snapshot
+}
+
+// adopt sets the basis, which may be nil.
+func (s *scout) adopt(b *basis) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if b != nil && (s.basis == nil || !s.basis.polled) {
+		s.seen = b.snapshot
+	}
+	if s.basis = b; b != nil {
+		s.follower.inbox.takeNews(b.snapshot.sees)
+		signal(s.follower.inbox.newsArrived)
+	}
+}
+
+// watch makes a pass for each change that it hears of, and each poll, until ctx ends.
+func (s *scout) watch(ctx context.Context) {
+	for pause := s.follower.Poll; ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-s.follower.inbox.newsArrived:
+			time.Sleep(gather)
+		case <-time.After(pause):
+		}
+		pause = max(s.follower.Poll, time.Duration(float64(s.pass(ctx))/pollShare))
+	}
+}
+
+// pass repairs the rows that changed since the last one. It returns the time
+// that it spent on polling.
+func (s *scout) pass(ctx context.Context) (spent time.Duration) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	f, b := s.follower, s.basis
+	if b == nil || !b.polled && !f.inbox.hasNews() {
+		return 0
+	}
+	err := f.Pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
+		reader, err := db.Begin(ctx, conn.Conn())
+		if err != nil {
+			return err
+		}
+		began := time.Now()
+		changed, err := s.changes(ctx, reader)
+		spent = time.Since(began)
+		var solution *compute.Solution
+		var rows []int
+		if err == nil && len(changed) > 0 && len(changed) <= mostEarly {
+			solution, rows, err = b.solve(ctx, reader, changed)
+		}
+		if reader.Close(ctx); err != nil || len(rows) == 0 {
+			return err
+		}
+		amended, err := b.ledger.Amend(ctx, conn.Conn(), solution, rows, reader.Taken)
+		if amended {
+			f.Log.Debug("repaired early", "table", b.shape.Label, "rows", len(rows), "related", solution.Tables[0].Data.Len(), "took", time.Since(began))
+			signal(f.inbox.arrived)
+		}
+		return err
+	})
+	if err != nil && ctx.Err() == nil {
+		f.Log.Info("cannot repair early: the changes wait for a run", "table", b.shape.Label, "error", db.Explain(err))
+	}
+	return spent
+}
+
+// changes returns the keys of the rows that changed since the last pass, or more
+// than mostEarly of them. Polling finds no deleted row.
+func (s *scout) changes(ctx context.Context, r db.Reader) (keys []string, err error) {
+	b := s.basis
+	now, err := currentSnapshot(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	if b.polled {
+		key, err := b.shape.Named(b.selection.Relations[0].Key)
+		if err != nil {
+			return nil, err
+		}
+		written := runsql.ReadParts(b.shape.Name, key, []string{runsql.WrittenSince(s.seen.next, s.seen.running, mostEarly+1)})
+		s.seen = now
+		err = r.Query(ctx, written, nil, func(fields [][]byte) error {
+			texts := make([]string, len(fields))
+			for k, field := range fields {
+				texts[k] = string(field)
+			}
+			keys = append(keys, source.JoinKey(texts))
+			return nil
+		})
+		return keys, err
+	}
+	for _, n := range s.follower.inbox.takeNews(now.sees) {
+		if n.table != b.shape.OID {
+			continue
+		}
+		key, err := b.shape.KeyOfObject(n.key)
+		if err != nil {
+			return nil, err
+		}
+		keys = append(keys, key)
+	}
+	slices.Sort(keys)
+	return slices.Compact(keys), nil
+}
