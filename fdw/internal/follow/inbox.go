@@ -83,12 +83,6 @@ func signal(c chan<- struct{}) {
 	}
 }
 
-func (b *inbox) hasNews() bool {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return len(b.news) > 0
-}
-
 // takeNews removes and returns the news of the transactions that a snapshot sees.
 func (b *inbox) takeNews(visible func(transaction uint32) bool) (taken []news) {
 	b.mu.Lock()

@@ -14,9 +14,12 @@ import (
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 )
 
-// mostEarly is the most changed rows that are repaired early at once. Their
-// surroundings take about half a second to solve.
-const mostEarly = 100
+const (
+	// mostEarly is the most changed rows that are repaired early at once.
+	mostEarly = 100
+	// scoutShare is the most of its time that the database spends on the scout's scans.
+	scoutShare = 0.2
+)
 
 // scout repairs the changed rows of a large table early, beside the follower's
 // runs. What it stores is replaced by the next of those, so it may fail or skip
@@ -28,7 +31,7 @@ type scout struct {
 	mu sync.Mutex
 	// basis is nil while there is nothing to repair from.
 	basis *basis
-	// seen is the last snapshot in which a polled table was searched for changes.
+	// seen is the snapshot of the last pass.
 	seen snapshot
 }
 
@@ -36,7 +39,7 @@ type scout struct {
 func (s *scout) adopt(b *basis) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if b != nil && (s.basis == nil || !s.basis.polled) {
+	if b != nil && s.basis == nil {
 		s.seen = b.snapshot
 	}
 	if s.basis = b; b != nil {
@@ -55,7 +58,7 @@ func (s *scout) watch(ctx context.Context) {
 			time.Sleep(gather)
 		case <-time.After(pause):
 		}
-		pause = max(s.follower.Poll, time.Duration(float64(s.pass(ctx))/pollShare))
+		pause = max(s.follower.Poll, time.Duration(float64(s.pass(ctx))/scoutShare))
 	}
 }
 
@@ -65,7 +68,7 @@ func (s *scout) pass(ctx context.Context) (spent time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	f, b := s.follower, s.basis
-	if b == nil || !b.polled && !f.inbox.hasNews() {
+	if b == nil {
 		return 0
 	}
 	err := f.Pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
@@ -98,29 +101,17 @@ func (s *scout) pass(ctx context.Context) (spent time.Duration) {
 }
 
 // changes returns the keys of the rows that changed since the last pass, or more
-// than mostEarly of them. Polling finds no deleted row.
+// than mostEarly of them.
 func (s *scout) changes(ctx context.Context, r db.Reader) (keys []string, err error) {
-	b := s.basis
-	now, err := currentSnapshot(ctx, r)
+	b, last := s.basis, s.seen
+	now, position, err := currentSnapshot(ctx, r)
 	if err != nil {
 		return nil, err
 	}
-	if b.polled {
-		key, err := b.shape.Named(b.selection.Relations[0].Key)
-		if err != nil {
+	if s.seen = now; !now.equals(last) && (b.polled || s.follower.Stream.lags(position)) {
+		if keys, err = b.writtenSince(ctx, r, last); err != nil {
 			return nil, err
 		}
-		written := runsql.ReadParts(b.shape.Name, key, []string{runsql.WrittenSince(s.seen.next, s.seen.running, mostEarly+1)})
-		s.seen = now
-		err = r.Query(ctx, written, nil, func(fields [][]byte) error {
-			texts := make([]string, len(fields))
-			for k, field := range fields {
-				texts[k] = string(field)
-			}
-			keys = append(keys, source.JoinKey(texts))
-			return nil
-		})
-		return keys, err
 	}
 	for _, n := range s.follower.inbox.takeNews(now.sees) {
 		if n.table != b.shape.OID {
@@ -134,4 +125,22 @@ func (s *scout) changes(ctx context.Context, r db.Reader) (keys []string, err er
 	}
 	slices.Sort(keys)
 	return slices.Compact(keys), nil
+}
+
+// writtenSince scans the table for the rows that a snapshot did not see. It finds no deleted row.
+func (b *basis) writtenSince(ctx context.Context, r db.Reader, last snapshot) (keys []string, err error) {
+	key, err := b.shape.Named(b.selection.Relations[0].Key)
+	if err != nil {
+		return nil, err
+	}
+	written := runsql.ReadParts(b.shape.Name, key, []string{runsql.WrittenSince(last.next, last.running, mostEarly+1)})
+	err = r.Query(ctx, written, nil, func(fields [][]byte) error {
+		texts := make([]string, len(fields))
+		for k, field := range fields {
+			texts[k] = string(field)
+		}
+		keys = append(keys, source.JoinKey(texts))
+		return nil
+	})
+	return keys, err
 }

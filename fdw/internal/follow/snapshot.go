@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/jackc/pglogrepl"
+
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 )
 
@@ -34,12 +36,19 @@ func parseSnapshot(text string) (snapshot, error) {
 	return snapshot{next: numbers[1], running: numbers[2:]}, nil
 }
 
-func currentSnapshot(ctx context.Context, r db.Reader) (s snapshot, err error) {
-	err = r.Query(ctx, "SELECT pg_current_snapshot()", nil, func(fields [][]byte) (err error) {
-		s, err = parseSnapshot(string(fields[0]))
+// currentSnapshot returns a reader's snapshot, and the end of the log that a stream can have read.
+func currentSnapshot(ctx context.Context, r db.Reader) (s snapshot, position pglogrepl.LSN, err error) {
+	err = r.Query(ctx, "SELECT pg_current_snapshot(), pg_current_wal_flush_lsn()", nil, func(fields [][]byte) (err error) {
+		if s, err = parseSnapshot(string(fields[0])); err == nil {
+			position, err = pglogrepl.ParseLSN(string(fields[1]))
+		}
 		return err
 	})
-	return s, err
+	return s, position, err
+}
+
+func (s snapshot) equals(other snapshot) bool {
+	return s.next == other.next && slices.Equal(s.running, other.running)
 }
 
 // sees reports whether a committed transaction is visible.

@@ -33,6 +33,8 @@ const (
 	// recentCommits is how many transactions a new subscriber is told of. A commit
 	// can reach the stream before it is visible, as while it waits for a standby.
 	recentCommits = 1024
+	// farBehind is a length of log that takes the server some tenths of a second to decode.
+	farBehind = 4 << 20
 )
 
 // Stream is one worker's replication connection, which all its followers share.
@@ -147,6 +149,14 @@ func (s *Stream) reach(ctx context.Context, epoch int, position pglogrepl.LSN) (
 		return reached || s.epoch != epoch
 	})
 	return reached
+}
+
+// lags reports whether the stream is closed, or far behind a position, as it is
+// while the server decodes a large publication or another table's bulk load.
+func (s *Stream) lags(position pglogrepl.LSN) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.epoch == 0 || s.position+farBehind < position
 }
 
 // LimitWAL drops the slot if it keeps more than so many bytes of WAL, as it does

@@ -103,7 +103,11 @@ func (r Result) Forget(part Part) string {
 // WrittenSince is the clause for at most so many rows of a stored table that a
 // snapshot did not see: those of the transactions from next on, and of the running ones.
 func WrittenSince(next uint32, running []uint32, limit int) string {
-	list := each(running, func(_ int, transaction uint32) string { return fmt.Sprint(transaction) })
-	return fmt.Sprintf("WHERE age(s.xmin) BETWEEN 0 AND (SELECT age('%d'::xid)) OR s.xmin = ANY ('{%s}'::xid[])\nLIMIT %d",
-		next, strings.Join(list, ","), limit)
+	// A row that was frozen long ago can have a negative age.
+	test := fmt.Sprintf("age(s.xmin) <= (SELECT age('%d'::xid)) AND age(s.xmin) >= 0", next)
+	if len(running) > 0 {
+		list := each(running, func(_ int, transaction uint32) string { return fmt.Sprint(transaction) })
+		test += fmt.Sprintf(" OR s.xmin = ANY ('{%s}'::xid[])", strings.Join(list, ","))
+	}
+	return fmt.Sprintf("WHERE %s\nLIMIT %d", test, limit)
 }

@@ -14,6 +14,7 @@ func TestPartsOfATable(t *testing.T) {
 			runsql.Sample(runsql.Between(both, []string{"L'Aquila", "1"}, []string{"Pisa", "9"}), both, key, 100), runsql.WithNull(both),
 		}),
 		runsql.ReadParts(shops, both, []string{runsql.WithKeys(key, []string{`{"id":"7"}`})}),
+		runsql.WrittenSince(900, nil, 5), runsql.WrittenSince(900, []uint32{890, 895}, 5),
 		runsql.RepeatedKey(shops, key),
 		runsql.Digest(shops, true),
 		runsql.Digest(shops, false),

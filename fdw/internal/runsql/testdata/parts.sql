@@ -15,6 +15,12 @@ WHERE EXISTS (
   SELECT FROM unnest(E'{"{\\"id\\":\\"7\\"}"}'::jsonb[]) AS u (object), jsonb_to_record(u.object) AS k ("id" integer)
   WHERE s."id" OPERATOR(pg_catalog.=) k."id"))
 
+WHERE age(s.xmin) <= (SELECT age('900'::xid)) AND age(s.xmin) >= 0
+LIMIT 5
+
+WHERE age(s.xmin) <= (SELECT age('900'::xid)) AND age(s.xmin) >= 0 OR s.xmin = ANY ('{890,895}'::xid[])
+LIMIT 5
+
 SELECT ROW(s."id")::text FROM "public"."shop's" AS s GROUP BY s."id" HAVING count(*) > 1 LIMIT 1
 
 SELECT concat(count(*), ' ', sum(hash_record_extended(ROW(s.tableoid, s.ctid, s.xmin), 0))) FROM "public"."shop's" AS s
