@@ -15,9 +15,9 @@ import (
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
 	"github.com/pud-fdw/pud-fdw/internal/damage"
 	"github.com/pud-fdw/pud-fdw/internal/example"
+	"github.com/pud-fdw/pud-fdw/internal/migrate"
 	"github.com/pud-fdw/pud-fdw/internal/pgsheet"
 	"github.com/pud-fdw/pud-fdw/internal/pgtest"
-	"github.com/pud-fdw/pud-fdw/migrations"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 )
 
@@ -34,7 +34,7 @@ func solveWhole(t *testing.T, r db.Reader, parameters pudengine.Saved) (*compute
 	ctx := t.Context()
 	all, err := catalog.Load(ctx, r)
 	must(t, err)
-	selection, err := all.Select(ctx, r, nil)
+	selection, err := all.SelectRelations(all.Relations)
 	must(t, err)
 	problem, err := compute.Load(ctx, r, selection, nil)
 	must(t, err)
@@ -60,7 +60,7 @@ func repairsOf(s *compute.Solution, keys []string, to map[string]string) {
 
 func TestRelatedRowsGiveTheRepairsOfTheWholeTable(t *testing.T) {
 	ctx, database := t.Context(), pgtest.New(t)
-	_, err := migrations.Up(ctx, database.Conn.Config())
+	_, err := migrate.Up(ctx, database.Conn.Config())
 	must(t, err)
 	dirty, _ := example.Orders{Rows: 20_000, Seed: 5}.Tables()
 	must(t, pgsheet.Load(ctx, database.Conn, "orders", dirty))
@@ -90,10 +90,10 @@ func TestRelatedRowsGiveTheRepairsOfTheWholeTable(t *testing.T) {
 	r, early, whole := read(), map[string]string{}, map[string]string{}
 	after, _ := solveWhole(t, r, parameters)
 	repairsOf(after, changed, whole)
-	for keys := range slices.Chunk(changed, 4) {
+	for keys := range slices.Chunk(changed, 8) {
 		part, _, err := b.solve(ctx, r, keys)
 		must(t, err)
-		if rows := part.Tables[0].Data.Len(); rows > len(dirty.Rows)/5 {
+		if rows := part.Tables[0].Data.Len(); rows > len(dirty.Rows)/4 {
 			t.Fatalf("%d rows were read for %d", rows, len(keys))
 		}
 		repairsOf(part, keys, early)
