@@ -6,6 +6,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/compute"
+	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
 // The statuses of a run, as pud.runs has them.
@@ -60,6 +61,8 @@ type Violations struct {
 	Constraint string `json:"constraint"`
 	Observed   int64  `json:"observed"`
 	Remaining  int64  `json:"remaining"`
+	// SQL selects the rows of the remaining ones, if there are any and the run was not dry.
+	SQL string `json:"sql,omitempty"`
 }
 
 func newRun(group *catalog.Catalog, dry bool) Run {
@@ -81,7 +84,11 @@ func (run *Run) summarize(s *compute.Solution) {
 	}
 	p := s.Posterior
 	for _, v := range p.Violations {
-		run.Violations = append(run.Violations, Violations{Constraint: v.Constraint, Observed: v.Observed, Remaining: v.MLI})
+		violations := Violations{Constraint: v.Constraint, Observed: v.Observed, Remaining: v.MLI}
+		if v.MLI > 0 && !run.DryRun {
+			violations.SQL = sqlgen.Violations(v.Constraint)
+		}
+		run.Violations = append(run.Violations, violations)
 	}
 	run.MLIExact, run.ProbabilitiesExact = p.MLIExact, p.ProbabilitiesExact
 	if !math.IsInf(p.MLIGap, 0) && !math.IsNaN(p.MLIGap) {

@@ -1,6 +1,4 @@
 -- +goose Up
-COMMENT ON SCHEMA pud IS 'The catalog of pud-fdw. Write to it through its functions.';
-
 -- Like pg_constraint, the rules are open to all. Whatever holds data from a
 -- table is behind a policy that calls pud.may_read.
 GRANT USAGE ON SCHEMA pud TO PUBLIC;
@@ -60,13 +58,28 @@ COMMENT ON TABLE pud.columns IS 'What is known of single columns. See pud.set_co
 -- A deferrable key, which lets two columns exchange names, is no replica identity.
 ALTER TABLE pud.columns REPLICA IDENTITY FULL;
 
+-- +goose StatementBegin
+CREATE FUNCTION pud.numbering() RETURNS text
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    cluster bigint;
+BEGIN
+    IF has_function_privilege('pg_control_system()', 'EXECUTE') THEN
+        cluster := (pg_control_system()).system_identifier;
+    END IF;
+    RETURN concat(cluster, '/', 'pud.relations'::regclass::oid);
+END $$;
+-- +goose StatementEnd
+COMMENT ON FUNCTION pud.numbering IS 'Internal. A text that changes when a restore gives the database''s objects new numbers.';
+
 CREATE TABLE pud.layouts (
     relation regclass PRIMARY KEY,
     table_name text NOT NULL,
     table_oid oid NOT NULL,
-    column_names text[] NOT NULL
+    column_names text[] NOT NULL,
+    numbering text NOT NULL DEFAULT pud.numbering()
 );
-COMMENT ON TABLE pud.layouts IS 'Each table''s columns when the catalog last spoke of it, by which renames are followed.';
+COMMENT ON TABLE pud.layouts IS 'Internal. Each table''s columns when the catalog last spoke of it, by which renames are followed.';
 COMMENT ON COLUMN pud.layouts.table_name IS 'Names the table in messages once it has been dropped.';
 COMMENT ON COLUMN pud.layouts.table_oid IS 'Differs from relation after a restore, which renumbers columns.';
 COMMENT ON COLUMN pud.layouts.column_names IS 'By column number; NULL for a dropped column.';
@@ -76,14 +89,40 @@ CREATE TABLE pud.published (
     relation regclass NOT NULL,
     kind text NOT NULL
 );
-COMMENT ON TABLE pud.published IS 'The relations that runs have created, each with its source table.';
+COMMENT ON TABLE pud.published IS 'Internal. The relations that runs have created, each with its source table.';
 
 GRANT SELECT ON pud.relations, pud.columns, pud.layouts, pud.published TO PUBLIC;
 
+-- A dump has a table's name, but only the number of one that was dropped. After
+-- a restore, that number can belong to another relation.
+-- +goose StatementBegin
+CREATE FUNCTION pud.is_dropped(relation regclass) RETURNS boolean
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    RETURN NOT EXISTS (SELECT FROM pg_class c WHERE c.oid = relation) OR EXISTS (
+        SELECT FROM pud.layouts l
+        WHERE l.relation = is_dropped.relation AND l.table_oid = l.relation::oid
+          AND l.table_name <> l.relation::text AND l.numbering <> pud.numbering());
+END $$;
+
+-- For the same reason, a view is ours only if it also reads our store.
 CREATE FUNCTION pud.source_of(relation regclass) RETURNS regclass
-LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp
-RETURN coalesce((SELECT p.relation FROM pud.published p WHERE p.object = source_of.relation), relation);
-COMMENT ON FUNCTION pud.source_of IS 'The source table of a published view. Any other relation stands for itself.';
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    source regclass := (SELECT p.relation FROM pud.published p WHERE p.object = source_of.relation);
+BEGIN
+    IF source IS NULL THEN
+        RETURN relation;
+    END IF;
+    PERFORM FROM pg_rewrite w
+    JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.objid = w.oid AND d.refclassid = 'pg_class'::regclass
+    JOIN pg_class stored ON stored.oid = d.refobjid AND stored.relnamespace = to_regnamespace('pud_store')
+    WHERE w.ev_class = relation;
+    RETURN CASE WHEN FOUND THEN source ELSE relation END;
+END $$;
+-- +goose StatementEnd
+COMMENT ON FUNCTION pud.is_dropped IS 'Internal. Whether the table that the catalog means by a number is gone.';
+COMMENT ON FUNCTION pud.source_of IS 'Internal. The source table of a published view. Any other relation stands for itself.';
 
 CREATE FUNCTION pud.may_read(relation regclass) RETURNS boolean
 LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp
@@ -92,10 +131,12 @@ RETURN EXISTS (
     WHERE c.oid = relation
       AND has_schema_privilege(c.relnamespace, 'USAGE')
       AND has_table_privilege(c.oid, 'SELECT')
-      AND NOT row_security_active(c.oid));
+      AND NOT row_security_active(c.oid)
+      AND NOT pud.is_dropped(c.oid));
 COMMENT ON FUNCTION pud.may_read IS 'Whether the current role may read every row and column of a relation.';
 
 -- +goose Down
-DROP FUNCTION pud.may_read, pud.source_of;
+DROP FUNCTION pud.may_read, pud.source_of, pud.is_dropped;
 DROP TABLE pud.published, pud.layouts, pud.columns, pud.relations;
+DROP FUNCTION pud.numbering;
 DROP TYPE pud.expression;

@@ -14,15 +14,16 @@ FROM pud.layouts l,
      LATERAL pud.column_names(l.relation) AS present (names),
      LATERAL unnest(l.column_names, present.names) AS c (old_name, new_name)
 WHERE c.old_name <> c.new_name
-  AND l.table_oid = l.relation::oid
+  AND l.table_oid = l.relation::oid AND l.numbering = pud.numbering()
   AND cardinality(present.names) >= cardinality(l.column_names)
   AND array_positions(l.column_names, NULL) <@ array_positions(present.names, NULL);
-COMMENT ON VIEW pud.renames IS 'The columns that were renamed since the catalog was last written.';
+COMMENT ON VIEW pud.renames IS 'Internal. The columns that were renamed since the catalog was last written.';
 
 CREATE VIEW pud.outdated_layouts AS
-SELECT l.relation FROM pud.layouts l JOIN pg_class c ON c.oid = l.relation
-WHERE (l.table_name, l.table_oid, l.column_names)
-      IS DISTINCT FROM (l.relation::text, c.oid, pud.column_names(l.relation));
+SELECT l.relation FROM pud.layouts l
+WHERE (l.table_name, l.table_oid, l.column_names, l.numbering)
+      IS DISTINCT FROM (l.relation::text, l.relation::oid, pud.column_names(l.relation), (SELECT pud.numbering()))
+  AND NOT pud.is_dropped(l.relation);
 COMMENT ON VIEW pud.outdated_layouts IS 'Internal. The tables that have changed since the catalog was last written.';
 GRANT SELECT ON pud.renames, pud.outdated_layouts TO PUBLIC;
 
@@ -102,7 +103,7 @@ BEGIN
     END IF;
 
     UPDATE pud.layouts l
-    SET table_name = l.relation::text, table_oid = l.relation, column_names = pud.column_names(l.relation)
+    SET table_name = l.relation::text, table_oid = l.relation, column_names = pud.column_names(l.relation), numbering = DEFAULT
     WHERE l.relation IN (SELECT relation FROM pud.outdated_layouts);
 END $$;
 -- +goose StatementEnd

@@ -10,7 +10,7 @@ CREATE FUNCTION pud.describe(relation regclass) RETURNS json
 LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp
 RETURN coalesce(
     (SELECT json_build_object('OID', c.oid::bigint, 'Schema', n.nspname, 'Table', c.relname)
-     FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE c.oid = relation),
+     FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE c.oid = relation AND NOT pud.is_dropped(relation)),
     json_build_object('OID', relation::oid::bigint,
                       'Table', (SELECT l.table_name FROM pud.layouts l WHERE l.relation = describe.relation)));
 
@@ -59,8 +59,8 @@ BEGIN
                   UNION ALL SELECT object, relation FROM pud.published) o
             JOIN pg_class c ON c.oid = o.object
             JOIN pg_namespace n ON n.oid = c.relnamespace
-            WHERE parts IN (ARRAY[c.relname], ARRAY[n.nspname, c.relname])
-               OR written IN (c.relname::text, n.nspname || '.' || c.relname)) m
+            WHERE (parts IN (ARRAY[c.relname], ARRAY[n.nspname, c.relname]) OR written IN (c.relname::text, n.nspname || '.' || c.relname))
+              AND pud.source_of(o.object) = o.relation AND NOT pud.is_dropped(o.object)) m
         WHERE m.place = 1);
 END $$;
 -- +goose StatementEnd

@@ -54,6 +54,10 @@ BEGIN
     SELECT * INTO class FROM pg_class WHERE oid = source;
     IF NOT FOUND THEN
         PERFORM pud.refuse('undefined_table', format('table %s does not exist', source), 'It may have been dropped.');
+    ELSIF pud.is_dropped(source) THEN
+        PERFORM pud.refuse('object_not_in_prerequisite_state',
+            format('a restore gave %s the number of the dropped table %s, which still has rules', source, pud.describe(source) ->> 'Table'),
+            format('Call pud.unregister(%L), which removes them.', source::oid));
     ELSIF class.relkind NOT IN ('r', 'p', 'v', 'm', 'f') THEN
         PERFORM pud.refuse('wrong_object_type', format('%s is not a table or a view', source),
             'Name a table, view, materialized view or foreign table.');

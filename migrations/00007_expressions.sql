@@ -15,21 +15,18 @@ CREATE TYPE pud.parsed AS (
     depth integer
 );
 
--- Stands in for a row of a table, with each column in its declared type.
-CREATE FUNCTION pud.stand_in(relation regclass) RETURNS text
-LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp
-RETURN (
-    SELECT 'SELECT ' || string_agg(
-        format('NULL::%s%s AS %I',
-               coalesce(c.type, format_type(a.atttypid, a.atttypmod)),
-               CASE WHEN c.type IS NULL THEN ' COLLATE ' || nullif(a.attcollation, 0)::regcollation END,
-               a.attname),
-        ', ' ORDER BY a.attnum)
+-- +goose StatementBegin
+-- A table's columns as expressions and queries see them: each in its declared type.
+CREATE FUNCTION pud.query_columns(relation regclass) RETURNS TABLE (n smallint, name text, type text, collated text)
+LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT a.attnum, a.attname::text, coalesce(c.type, format_type(a.atttypid, a.atttypmod)),
+           coalesce(CASE WHEN c.type IS NULL THEN ' COLLATE ' || nullif(a.attcollation, 0)::regcollation END, '')
     FROM pg_attribute a
     LEFT JOIN pud.columns c ON c.relation = a.attrelid AND c.column_name = a.attname::text COLLATE "default"
-    WHERE a.attrelid = stand_in.relation AND a.attnum > 0 AND NOT a.attisdropped);
+    WHERE a.attrelid = query_columns.relation AND a.attnum > 0 AND NOT a.attisdropped
+    ORDER BY a.attnum
+$$;
 
--- +goose StatementBegin
 -- Runs statements that hold users' text. Opening a cursor runs nothing, and
 -- fails on text with a second statement.
 CREATE FUNCTION pud.create_probe(query text, trials text[], search_path name[]) RETURNS void
@@ -117,7 +114,9 @@ BEGIN
     END IF;
     BEGIN
         FOR i IN 1 .. cardinality(relations) LOOP
-            EXECUTE format('CREATE TEMPORARY VIEW pud_row_%s AS %s', i, pud.stand_in(relations[i]));
+            EXECUTE format('CREATE TEMPORARY VIEW pud_row_%s AS %s', i, (
+                SELECT 'SELECT ' || string_agg(format('NULL::%s%s AS %I', c.type, c.collated, c.name), ', ' ORDER BY c.n)
+                FROM pud.query_columns(relations[i]) c));
             stand_ins := stand_ins || to_regclass('pg_temp.pud_row_' || i);
         END LOOP;
         PERFORM pud.create_probe(query, trials, search_path);
@@ -225,10 +224,10 @@ SELECT 'keep_odds of ' || relation AS rule, keep_odds AS expression FROM pud.rel
 UNION ALL SELECT 'constraint "' || name || '"', expression FROM pud.constraints WHERE (expression).body IS NOT NULL
 UNION ALL SELECT 'feature "' || name || '"', expression FROM pud.features
 UNION ALL SELECT 'a trust on ' || relation, condition FROM pud.trusts;
-COMMENT ON VIEW pud.expressions IS 'Every stored expression, with the rule that it belongs to.';
+COMMENT ON VIEW pud.expressions IS 'Internal. Every stored expression, with the rule that it belongs to.';
 GRANT SELECT ON pud.expressions TO PUBLIC;
 
 -- +goose Down
 DROP VIEW pud.expressions;
-DROP FUNCTION pud.same, pud.retyped, pud.compile, pud.share_rows, pud.parse, pud.read_probe, pud.create_probe, pud.stand_in;
+DROP FUNCTION pud.same, pud.retyped, pud.compile, pud.share_rows, pud.parse, pud.read_probe, pud.create_probe, pud.query_columns;
 DROP TYPE pud.parsed;

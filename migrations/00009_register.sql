@@ -16,7 +16,7 @@ BEGIN
     FOR clash IN
         SELECT name, 'a result of ' || r.relation AS holder
         FROM pud.relations r, unnest(pud.result_names(r.relation)) name
-        WHERE r.target_schema = schema AND name = ANY (names) AND r.relation IS DISTINCT FROM owner
+        WHERE r.target_schema = schema AND name = ANY (names) AND r.relation IS DISTINCT FROM owner AND NOT pud.is_dropped(r.relation)
         UNION ALL
         SELECT q.name, 'a query added by pud.add_query' FROM pud.queries q
         WHERE schema = 'clean' AND q.name = ANY (names) AND owner IS NOT NULL
@@ -35,7 +35,7 @@ DECLARE
     columns text[] := array_remove(pud.column_names(relation), NULL);
     clash text := (SELECT min(c) FROM unnest(columns) c WHERE c IN (
         'pud_probability', 'pud_most_likely', 'pud_column', 'pud_value', 'pud_observed', 'pud_reason',
-        'pud_row', 'pud_occurrence', 'pud_weight', 'pud_confidence', 'pud_error'));
+        'pud_row', 'pud_occurrence', 'pud_weight', 'pud_confidence', 'pud_error', 'pud_first', 'pud_rank', 'pud_worlds'));
     rule text;
 BEGIN
     IF cardinality(columns) = 0 THEN
@@ -126,7 +126,7 @@ LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM pud.unregister(l.relation)
     FROM pud.layouts l JOIN pud.relations r ON r.relation = l.relation
-    WHERE l.table_name = forget_namesakes.relation::text AND NOT EXISTS (SELECT FROM pg_class c WHERE c.oid = l.relation);
+    WHERE l.table_name = forget_namesakes.relation::text AND pud.is_dropped(l.relation);
     IF FOUND THEN
         RAISE NOTICE 'removed the rules of an earlier table %, which was dropped', relation;
     END IF;
@@ -188,7 +188,9 @@ DECLARE
 BEGIN
     PERFORM pud.begin_change();
     PERFORM pud.require('relation', relation);
-    IF NOT EXISTS (SELECT FROM pud.relations r WHERE r.relation = source_table) THEN
+    IF NOT EXISTS (SELECT FROM pud.relations r WHERE r.relation = source_table)
+        AND NOT EXISTS (SELECT FROM pud.layouts l WHERE l.relation = source_table AND pud.is_dropped(l.relation))
+    THEN
         RAISE NOTICE 'table % is not registered, skipping', source_table;
         RETURN;
     END IF;
@@ -197,11 +199,11 @@ BEGIN
     DELETE FROM pud.constraints c
     WHERE source_table = ANY (c.relations)
       AND (c.kind = 'reference' AND c.relations[1] = source_table
-           OR NOT EXISTS (SELECT FROM pg_class WHERE oid = source_table)
+           OR pud.is_dropped(source_table)
            OR NOT EXISTS (SELECT FROM pud.relations r WHERE r.relation = ANY (c.relations)));
     DELETE FROM pud.queries q
     WHERE source_table = ANY (q.reads)
-      AND (NOT EXISTS (SELECT FROM pg_class WHERE oid = source_table)
+      AND (pud.is_dropped(source_table)
            OR NOT EXISTS (SELECT FROM pud.relations r WHERE r.relation = ANY (q.reads)));
     DELETE FROM pud.layouts l
     WHERE NOT EXISTS (SELECT FROM pud.relations r WHERE l.relation IN (r.relation, r.candidates))

@@ -42,7 +42,7 @@ DECLARE
     source regclass;
 BEGIN
     FOR source IN SELECT unnest(p.reads) FROM pud.publications p WHERE p.id = publication LOOP
-        IF NOT EXISTS (SELECT FROM pg_class WHERE oid = source) THEN
+        IF pud.is_dropped(source) THEN
             RAISE undefined_table USING
                 MESSAGE = 'a table from which this result was drawn has been dropped',
                 HINT = 'Run pud-fdw clean, which says what to do.';

@@ -134,7 +134,7 @@ BEGIN
     PERFORM pud.provide_schema(target_schema);
     SELECT * INTO ours FROM pud.published_views v WHERE v.relation = source AND v.kind = view_kind;
     SELECT * INTO holder FROM pud.published_views v WHERE v.object = to_regclass(qualified);
-    IF holder.relation IS NOT NULL AND NOT EXISTS (SELECT FROM pg_class WHERE oid = holder.relation) THEN
+    IF holder.relation IS NOT NULL AND pud.is_dropped(holder.relation) THEN
         PERFORM pud.unpublish(holder.relation); -- It shows a table that was dropped.
     ELSIF to_regclass(qualified) IS NOT NULL AND to_regclass(qualified) IS DISTINCT FROM ours.object THEN
         RAISE duplicate_table USING

@@ -21,17 +21,6 @@ CREATE TYPE pud.analysis AS (
 );
 
 -- +goose StatementBegin
--- A registered table's columns, as queries see them.
-CREATE FUNCTION pud.query_columns(relation regclass) RETURNS TABLE (n smallint, name text, type text, collated text)
-LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
-    SELECT a.attnum, a.attname::text, coalesce(c.type, format_type(a.atttypid, a.atttypmod)),
-           coalesce(CASE WHEN c.type IS NULL THEN ' COLLATE ' || nullif(a.attcollation, 0)::regcollation END, '')
-    FROM pg_attribute a
-    LEFT JOIN pud.columns c ON c.relation = a.attrelid AND c.column_name = a.attname::text COLLATE "default"
-    WHERE a.attrelid = query_columns.relation AND a.attnum > 0 AND NOT a.attisdropped
-    ORDER BY a.attnum
-$$;
-
 CREATE FUNCTION pud.fill(body text, subqueries text[]) RETURNS text
 LANGUAGE plpgsql IMMUTABLE SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
@@ -287,10 +276,10 @@ END $$;
 -- +goose StatementEnd
 COMMENT ON FUNCTION pud.analyze_query IS 'Internal. Checks a query, and says how to answer it over worlds.';
 COMMENT ON FUNCTION pud.evaluate IS 'Internal. Runs a SELECT under a search path, with the caller''s rights.';
-GRANT EXECUTE ON FUNCTION pud.query_columns, pud.fill, pud.fill_stand_ins, pud.inspect, pud.plan_of, pud.plan_error, pud.complete_grouping,
+GRANT EXECUTE ON FUNCTION pud.fill, pud.fill_stand_ins, pud.inspect, pud.plan_of, pud.plan_error, pud.complete_grouping,
     pud.plan_nodes, pud.analyze_scans, pud.column_aliases, pud.analyze_result, pud.check_plan, pud.analyze_query, pud.evaluate TO PUBLIC;
 
 -- +goose Down
 DROP FUNCTION pud.evaluate, pud.analyze_query, pud.check_plan, pud.analyze_result, pud.column_aliases, pud.analyze_scans, pud.plan_nodes,
-    pud.complete_grouping, pud.plan_error, pud.plan_of, pud.inspect, pud.fill_stand_ins, pud.fill, pud.query_columns;
+    pud.complete_grouping, pud.plan_error, pud.plan_of, pud.inspect, pud.fill_stand_ins, pud.fill;
 DROP TYPE pud.analysis;

@@ -145,3 +145,20 @@ func TestFunctionsDoNotDependOnSearchPath(t *testing.T) {
 	db.Want(`SELECT oid::regprocedure FROM pg_proc WHERE pronamespace = 'pud'::regnamespace AND prosqlbody IS NULL
 		AND NOT coalesce(proconfig::text LIKE '%search_path=%', false)`)
 }
+
+func TestLabelsThatMustBreakAHardCheckAreRefused(t *testing.T) {
+	db := migrated(t, tables, `
+		SELECT pud.register('t'), pud.set_column('t', 'abv', type => 'numeric'), pud.set_column('t', 'state', frozen => true),
+			pud.add_check('t', 'abv < twice', 'Infinity', 'weak'), pud.add_check('t', 'zip <> city', 'Infinity', 'apart'),
+			pud.add_check('t', 'city <> state', 'Infinity', 'local'), pud.add_check('t', 'abv > 1', 3, 'soft'),
+			pud.add_check('t', '1 / length(zip) >= 0', 'Infinity', 'failing');
+		ALTER TABLE t RENAME abv TO strength`)
+	db.WantError(`SELECT pud.label('t', '1', 'strength', '3')`, `"weak"`)
+	db.WantError(`SELECT pud.label('t', '1', 'city', 'x')`, `"local"`)
+	// The other cell of "apart" can be repaired, until it has a label too.
+	db.Exec(`SELECT pud.label('t', '2', 'strength', '3'), pud.label('t', '1', 'strength', '0'), pud.label('t', '1', 'zip', 'a'), pud.label('t', '2', 'zip', '')`)
+	db.WantError(`SELECT pud.label('t', '1', 'city', 'a')`, `"apart"`)
+	db.WantError(`SELECT pud.label('t', '2', 'strength', '4')`, `"weak"`)
+	db.Exec(`SELECT pud.label('t', '1', 'strength', NULL), pud.add_check('t', 'strength < 1', 'Infinity'), pud.label('t', '2', 'strength', '3')`)
+	db.Want(`SELECT count(*) FROM pud.labels`, "4")
+}

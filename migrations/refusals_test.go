@@ -14,6 +14,7 @@ var refusals = []struct{ call, code, names string }{
 	{`register('fleeting')`, "42809", "temporary"},
 	{`register('bare')`, "42P16", "bare"},
 	{`register('clashing')`, "42939", "pud_value"},
+	{`register('ranked')`, "42939", "pud_rank"},
 	{`register('zips')`, "0A000", "t_zip_abv_check"},
 	{`register('other.t')`, "42P07", "clean.t is already taken by a result of public.t"},
 	{`register('t_repairs')`, "42P07", "clean.t_repairs"},
@@ -131,6 +132,7 @@ func TestRefusals(t *testing.T) {
 		CREATE TEMPORARY TABLE fleeting (x int);
 		CREATE TABLE bare ();
 		CREATE TABLE clashing (pud_value text);
+		CREATE TABLE ranked (pud_rank int);
 		CREATE TABLE t_repairs (x int);
 		CREATE SCHEMA other CREATE TABLE t (x int);
 		CREATE VIEW dice AS SELECT random() AS x;

@@ -39,3 +39,8 @@ func columnList(names ...string) string {
 	}
 	return visibleLiteral("{" + strings.Join(elements, ",") + "}")
 }
+
+// Violations selects the clean rows that still violate a constraint.
+func Violations(constraint string) string {
+	return fmt.Sprintf("SELECT * FROM pud.violations(%s);", visibleLiteral(constraint))
+}

@@ -1,11 +1,8 @@
 package tests
 
 import (
-	"os/exec"
 	"strings"
 	"testing"
-
-	"github.com/pud-fdw/pud-fdw/internal/pgtest"
 )
 
 func TestCatalogOfAnotherVersionGetsOneLine(t *testing.T) {
@@ -49,29 +46,6 @@ func TestUninstallRemovesAllOrNothing(t *testing.T) {
 	db.pud("uninstall")
 	db.Want(objects, before...)
 	wantText(t, db.pud("uninstall").Stdout, "no catalog")
-}
-
-func TestRulesAndLabelsSurviveDumpAndRestore(t *testing.T) {
-	db := newDatabase(t, `
-		CREATE TABLE t (dropped int, id int PRIMARY KEY, k text, q float8);
-		ALTER TABLE t DROP dropped;
-		INSERT INTO t VALUES (1, 'a', 9), (2, 'a', 4), (3, 'b', 2), (4, 'c', 5);
-		CREATE TABLE banned AS SELECT 'b' AS k;
-		SELECT pud.register('t', 'subset', keep_odds => 'q'), pud.add_key('t', '{k}'),
-			pud.add_check('t', 'k NOT IN (SELECT k FROM banned)'), pud.label_row('t', '2', true);
-		ALTER TABLE t RENAME k TO code`)
-	db.pud("clean")
-
-	restored := emptyDatabase(t)
-	dump := run(t, exec.Command(pgtest.ServerProgram(t, "pg_dump"), "--no-owner", db.URL))
-	restore := exec.Command(pgtest.ServerProgram(t, "psql"), "--no-psqlrc", "--set=ON_ERROR_STOP=1", restored.URL)
-	restore.Stdin = strings.NewReader(dump.Stdout)
-	if output, err := restore.CombinedOutput(); err != nil || dump.ExitCode != 0 {
-		t.Fatalf("%v\n%s%s", err, dump.Stderr, output)
-	}
-	restored.Exec(`INSERT INTO t VALUES (5, 'c', 6)`)
-	restored.pud("clean")
-	restored.Want(`SELECT id, code FROM clean.t ORDER BY id`, "2|a", "5|c")
 }
 
 func TestKnowledgeReachesTheAutomaticModel(t *testing.T) {

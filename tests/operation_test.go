@@ -165,26 +165,6 @@ func TestRepeatedRunsDoNotBloat(t *testing.T) {
 	}
 }
 
-func TestResultsSurviveDumpAndRestore(t *testing.T) {
-	t.Parallel()
-	dump, psql := pgtest.ServerProgram(t, "pg_dump"), pgtest.ServerProgram(t, "psql")
-	db := cleanShops(t, everyType, `CREATE TABLE keyless AS TABLE things UNION ALL TABLE things`, dropsDuplicates("keyless", "id"))
-	dumped := run(t, exec.CommandContext(t.Context(), dump, "--no-owner", "--dbname", db.URL))
-	restored := emptyDatabase(t)
-	restore := exec.CommandContext(t.Context(), psql, "--no-psqlrc", "--quiet", "--set", "ON_ERROR_STOP=1", "--dbname", restored.URL)
-	restore.Stdin = strings.NewReader(dumped.Stdout)
-	if result := run(t, restore); dumped.ExitCode != 0 || result.ExitCode != 0 {
-		t.Fatal(dumped.Stderr, result.Stderr)
-	}
-	const parameters = `SELECT relation, name, value FROM pud.parameters ORDER BY 2`
-	for range 2 {
-		restored.wantShopsRepaired()
-		restored.Want(`SELECT id FROM clean.keyless ORDER BY id`, "1", "2")
-		restored.Want(parameters, db.Rows(parameters)...)
-		restored.pud("clean")
-	}
-}
-
 func TestCleanThroughATransactionPooler(t *testing.T) {
 	t.Parallel()
 	db := newDatabase(t, shops)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -62,6 +63,7 @@ func describeRuns(runs []fdw.Run) string {
 			}
 		}
 		fmt.Fprintf(&b, "  %s\n", strings.Join(runFacts(run), "; "))
+		b.WriteString(describeRemaining(run.Violations))
 	}
 	return b.String()
 }
@@ -80,6 +82,25 @@ func describeTable(t fdw.TableSummary) string {
 		line += fmt.Sprintf(" (%s with probability below 0.9)", number(t.Doubtful))
 	}
 	return line + "\n"
+}
+
+// describeRemaining names the constraints that are still violated, the worst first.
+func describeRemaining(all []fdw.Violations) string {
+	const listed = 5
+	left := slices.DeleteFunc(slices.Clone(all), func(v fdw.Violations) bool { return v.Remaining == 0 })
+	slices.SortStableFunc(left, func(a, b fdw.Violations) int { return cmp.Compare(b.Remaining, a.Remaining) })
+	var b strings.Builder
+	for _, v := range left[:min(len(left), listed)] {
+		fmt.Fprintf(&b, "  %s still has %s", printable(v.Constraint), count(int(v.Remaining), "violation"))
+		if v.SQL != "" {
+			b.WriteString(": " + v.SQL)
+		}
+		b.WriteString("\n")
+	}
+	if len(left) > listed {
+		fmt.Fprintf(&b, "  and %s, which --json lists\n", count(len(left)-listed, "more constraint"))
+	}
+	return b.String()
 }
 
 func runFacts(run fdw.Run) []string {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -121,6 +122,15 @@ type Trust struct {
 // pud_row and pud_occurrence.
 type RowKey map[string]json.RawMessage
 
+// String returns the key as pud.label takes it.
+func (k RowKey) String() string {
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(k) // Its values were decoded from JSON.
+	return strings.TrimSpace(text.String())
+}
+
 // Label is the true value of a cell.
 type Label struct {
 	Key    RowKey
@@ -162,6 +172,15 @@ type Constraint struct {
 	Expression *Expression
 	// Weight is nil if it is to be learned.
 	Weight *Weight
+}
+
+// Reads says whether the constraint looks at a column of a table.
+func (c *Constraint) Reads(table uint32, column string) bool {
+	if c.Expression != nil && slices.ContainsFunc(c.Expression.Inputs, func(in Input) bool { return c.Relations[in.Row].OID == table && in.Column == column }) {
+		return true
+	}
+	return c.Relations[0].OID == table && (c.Dependent == column || slices.Contains(c.Columns, column)) ||
+		c.Kind == Reference && c.Relations[1].OID == table && slices.Contains(c.ReferencedColumns, column)
 }
 
 // Weight is a number, or +Inf for a hard constraint.

@@ -59,7 +59,7 @@ SELECT json_build_object(
     'Shapes', ARRAY(
         SELECT json_build_object(
             'Name', pud.describe(l.relation),
-            'Dropped', NOT EXISTS (SELECT FROM pg_class c WHERE c.oid = l.relation),
+            'Dropped', pud.is_dropped(l.relation),
             'Readable', pud.may_read(l.relation),
             'Columns', array_remove(pud.column_names(l.relation), NULL))
         FROM pud.layouts l))

@@ -28,6 +28,7 @@ type Problem struct {
 	// Tables and PUD.Relations start with Catalog.Relations, in the same order.
 	Tables []*source.Table
 	PUD    *pudengine.PUD
+	labels *rules.Labels
 }
 
 // Solution is a Problem with its posterior. It no longer needs the Reader.
@@ -63,7 +64,7 @@ func LoadWith(ctx context.Context, r db.Reader, selection *catalog.Catalog, prog
 		p.Tables = append(p.Tables, table)
 	}
 	var err error
-	if p.PUD, err = rules.Build(ctx, r, selection, p.Tables); err != nil {
+	if p.PUD, p.labels, err = rules.Build(ctx, r, selection, p.Tables); err != nil {
 		return nil, err
 	}
 	return p, nil
@@ -118,7 +119,8 @@ func (p *Problem) Solve(ctx context.Context, opts pudengine.Options) (*Solution,
 	return &Solution{Problem: p, Posterior: posterior, seed: opts.Seed}, nil
 }
 
-// NameRows rewrites an error of the engine's so that it gives rows by their keys.
+// NameRows rewrites an error of the engine's so that it gives rows by their keys,
+// and names the labels that may have caused it.
 func (p *Problem) NameRows(err error) error {
 	rows, ok := errors.AsType[*pudengine.RowError](err)
 	if !ok {
@@ -126,5 +128,5 @@ func (p *Problem) NameRows(err error) error {
 	}
 	return errors.New(rows.Describe(func(id pudengine.RowID) string {
 		return p.Tables[id.Relation].Label + " " + p.Tables[id.Relation].DescribeRow(id.Row)
-	}))
+	}) + p.labels.Blame(rows))
 }

@@ -24,10 +24,10 @@ type builder struct {
 	tables map[uint32]*table
 }
 
-// Build returns the PUD of a catalog that SelectRelations has checked. The tables are
-// those of its Tables, loaded, and become the PUD's relations in the same order.
-// The error lists every rule that is at fault.
-func Build(ctx context.Context, r db.Reader, c *catalog.Catalog, tables []*source.Table) (*pudengine.PUD, error) {
+// Build returns the PUD of a catalog that SelectRelations has checked, and its
+// labels. The tables are those of its Tables, loaded, and become the PUD's
+// relations in the same order. The error lists every rule that is at fault.
+func Build(ctx context.Context, r db.Reader, c *catalog.Catalog, tables []*source.Table) (*pudengine.PUD, *Labels, error) {
 	b := &builder{reader: r, catalog: c, tables: map[uint32]*table{}}
 	for i, t := range tables {
 		b.tables[t.OID] = newTable(r, i, t, c.Relation(t.OID))
@@ -46,12 +46,12 @@ func Build(ctx context.Context, r db.Reader, c *catalog.Catalog, tables []*sourc
 		p.Constraints, mistakes = append(p.Constraints, constraint), append(mistakes, err)
 	}
 	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
+		return nil, nil, context.Cause(ctx)
 	}
 	if err := errors.Join(mistakes...); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return p, nil
+	return p, b.labels(tables), nil
 }
 
 func (b *builder) constraint(ctx context.Context, c *catalog.Constraint) (pudengine.Constraint, error) {

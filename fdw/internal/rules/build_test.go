@@ -54,7 +54,7 @@ func build(t *testing.T, database *pgtest.DB) (*pudengine.PUD, error) {
 		}
 		tables = append(tables, table)
 	}
-	p, err := Build(ctx, r, c, tables)
+	p, _, err := Build(ctx, r, c, tables)
 	if err != nil {
 		r.Close(ctx)
 	}

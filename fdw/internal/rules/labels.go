@@ -31,6 +31,7 @@ func (t *table) labels(ctx context.Context, settings map[int]pudengine.ColumnSet
 		for i, l := range t.rules.Labels {
 			if l.Column == column.Name && rows[i] >= 0 {
 				labelled, texts = append(labelled, rows[i]), append(texts, l.Value)
+				t.pin(rows[i], l.Key, l.Column)
 			}
 		}
 		if len(labelled) > 0 && t.fixed(c) {
@@ -73,6 +74,7 @@ func (t *table) rowLabels(ctx context.Context) ([]pudengine.RowLabel, error) {
 	for i, row := range rows {
 		if row >= 0 {
 			labels = append(labels, pudengine.RowLabel{Row: row, Keep: t.rules.RowLabels[i].Keep})
+			t.pin(row, keys[i], "")
 		}
 	}
 	return labels, err
@@ -81,14 +83,14 @@ func (t *table) rowLabels(ctx context.Context) ([]pudengine.RowLabel, error) {
 func (t *table) findLabelled(ctx context.Context, keys []catalog.RowKey) ([]int, error) {
 	objects, occurrences := make([]string, len(keys)), slices.Repeat([]int{1}, len(keys))
 	for i, key := range keys {
-		object, err := json.Marshal(key)
-		if len(t.Key) == 0 {
-			object, err = key["pud_row"], json.Unmarshal(key["pud_occurrence"], &occurrences[i])
+		if len(t.Key) > 0 {
+			objects[i] = key.String()
+			continue
 		}
-		if err != nil {
+		objects[i] = string(key["pud_row"])
+		if err := json.Unmarshal(key["pud_occurrence"], &occurrences[i]); err != nil {
 			return nil, fmt.Errorf("the key of a label of %s: %w", t.Label, err)
 		}
-		objects[i] = string(object)
 	}
 	return t.find(ctx, objects, occurrences)
 }

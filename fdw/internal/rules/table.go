@@ -26,11 +26,16 @@ type table struct {
 	settings []catalog.Column
 	// readings remembers what cast has said of a column's values.
 	readings []map[relation.Value]*string
+	// labelled gathers the labels that are in force.
+	labelled []pin
 }
 
 func newTable(r db.Reader, position int, loaded *source.Table, rules *catalog.Relation) *table {
 	n := len(loaded.Columns)
-	t := &table{loaded, r, position, rules, make([]catalog.Column, n), make([]map[relation.Value]*string, n)}
+	t := &table{
+		Table: loaded, reader: r, position: position, rules: rules,
+		settings: make([]catalog.Column, n), readings: make([]map[relation.Value]*string, n),
+	}
 	for c, column := range loaded.Columns {
 		if rules != nil {
 			t.settings[c] = rules.Column(column.Name)

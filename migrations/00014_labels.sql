@@ -1,97 +1,54 @@
 -- +goose Up
 -- +goose StatementBegin
--- Gives each field of an object the type of the table's column of that name.
-CREATE FUNCTION pud.typed_fields(relation regclass, fields jsonb) RETURNS jsonb
-LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET IntervalStyle = 'postgres' SET extra_float_digits = 1 AS $$
-BEGIN
-    EXECUTE format('SELECT to_jsonb(pud_fields.*) FROM jsonb_to_record($1) AS pud_fields (%s)', pud.field_types(relation, fields))
-    INTO fields USING fields;
-    RETURN fields;
-EXCEPTION WHEN data_exception OR integrity_constraint_violation THEN
-    PERFORM pud.refuse(SQLSTATE, format('row_key %s does not fit the key of %s', fields, relation), SQLERRM);
-END $$;
+-- The columns that no repair changes.
+CREATE FUNCTION pud.fixed_columns(r pud.relations) RETURNS text[]
+LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp
+RETURN array_remove(pud.key_of((r).relation) || (r).shard_by || (r).source, NULL)
+    || ARRAY(SELECT c.column_name FROM pud.columns c WHERE c.relation = (r).relation AND c.frozen)
+    || ARRAY(SELECT a.attname::text COLLATE "default" FROM pg_attribute a WHERE a.attrelid = (r).relation AND a.attgenerated <> '');
 
-CREATE FUNCTION pud.field_types(relation regclass, fields jsonb) RETURNS text
-LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
-    SELECT string_agg(format('%I %s', name, pud.column_type(relation, name)), ', ') FROM jsonb_object_keys(fields) name
-$$;
-
-CREATE FUNCTION pud.typed_fields_in_utc(relation regclass, fields jsonb) RETURNS jsonb
-LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp SET TimeZone = 'UTC' AS $$
-    SELECT pud.typed_fields(relation, fields)
-$$;
-
--- Checks a row key, and returns its one spelling. A key of one column may be a bare value.
-CREATE FUNCTION pud.row_key(relation regclass, row_key jsonb) RETURNS jsonb
-LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+-- Whether an expression over one row is false for these cells. If it fails, that
+-- is for a run to report. Another role may have written it, so it cannot write.
+CREATE FUNCTION pud.is_false(e pud.expression, cells jsonb) RETURNS boolean
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp
+SET TimeZone = 'UTC' SET DateStyle = 'ISO, MDY' SET IntervalStyle = 'postgres' SET standard_conforming_strings = on AS $$
 DECLARE
-    key text[] := pud.key_of(relation);
-    keyless boolean := cardinality(key) = 0;
-    fields jsonb := row_key;
-    given text[];
-    occurrence text := coalesce(row_key ->> 'pud_occurrence', '1');
+    result boolean;
 BEGIN
-    IF keyless THEN
-        key := array_remove(pud.column_names(relation), NULL);
-        fields := coalesce(row_key -> 'pud_row', row_key);
-    ELSIF cardinality(key) = 1 AND jsonb_typeof(row_key) <> 'object' THEN
-        fields := jsonb_build_object(key[1], row_key);
-    END IF;
-    IF jsonb_typeof(fields) = 'object' THEN
-        given := ARRAY(SELECT jsonb_object_keys(fields));
-    END IF;
-    IF (given @> key AND given <@ key AND occurrence ~ '^[1-9][0-9]{0,8}$') IS NOT TRUE THEN
-        PERFORM pud.refuse('invalid_parameter_value',
-            format('row_key %s does not have the key of %s, which is %s', coalesce(row_key::text, 'NULL'), relation, array_to_string(key, ', ')),
-            CASE WHEN keyless THEN 'The table has no key. Give {"pud_row": the whole row, "pud_occurrence": a number from 1}.'
-                 ELSE 'Give a JSON object with exactly these columns.' END);
-    END IF;
-    -- A time without a zone is read in the caller's, and then printed in UTC.
-    fields := pud.typed_fields_in_utc(relation, pud.typed_fields(relation, fields));
-    RETURN CASE WHEN keyless THEN jsonb_build_object('pud_row', fields, 'pud_occurrence', occurrence::integer) ELSE fields END;
+    PERFORM set_config('transaction_read_only', 'on', true);
+    EXECUTE format('SELECT (%s) IS FALSE FROM (SELECT %s) AS %I', e.body,
+        (SELECT string_agg(format('CAST($1 ->> %L AS %s)%s AS %I', c.name, c.type, c.collated, i.name), ', ')
+         FROM unnest(e.input_names, e.input_columns) i (name, column_name) JOIN pud.query_columns(e.relations[1]) c ON c.name = i.column_name),
+        e.variables[1])
+    INTO result USING cells;
+    RETURN result;
+EXCEPTION WHEN OTHERS THEN
+    RETURN false;
 END $$;
 
--- Counts the rows that have these values.
-CREATE FUNCTION pud.count_rows(relation regclass, fields jsonb) RETURNS bigint
-LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET TimeZone = 'UTC' SET IntervalStyle = 'postgres' SET extra_float_digits = 1 AS $$
+-- Refuses a new label if it breaks a hard check that reads no cell which a repair
+-- could change. Checks that call users' functions or read tables are left to runs.
+CREATE FUNCTION pud.check_labels(r pud.relations, row_key jsonb, column_name text) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    rows bigint;
+    labelled jsonb := (
+        SELECT jsonb_object_agg(l.column_name, l.value) FROM pud.labels l WHERE l.relation = r.relation AND l.row_key = check_labels.row_key);
+    c pud.constraints;
 BEGIN
-    IF fields ? 'pud_row' THEN
-        EXECUTE format('SELECT count(*) FROM %s pud_source WHERE to_jsonb(pud_source.*) = $1', relation) INTO rows USING fields -> 'pud_row';
-        RETURN rows;
-    END IF;
-    -- A type of an extension has its equality in the extension's schema.
-    EXECUTE format('SELECT count(*) FROM %s t, jsonb_to_record($1) AS k (%s) WHERE %s', relation, pud.field_types(relation, fields),
-        (SELECT string_agg(
-            CASE WHEN fields -> a.attname::text = 'null' THEN format('t.%I IS NULL', a.attname)
-                 ELSE format('t.%I OPERATOR(%s.=) k.%1$I', a.attname, coalesce(o.oprnamespace::regnamespace::text, 'pg_catalog')) END, ' AND ')
-         FROM pg_attribute a
-         JOIN pg_type t ON t.oid = a.atttypid
-         LEFT JOIN pg_operator o ON o.oprname = '=' AND o.oprleft = t.oid AND o.oprright = t.oid AND o.oprnamespace = t.typnamespace
-         WHERE a.attrelid = relation AND fields ? a.attname))
-    INTO rows USING fields;
-    RETURN rows;
-END $$;
-
-CREATE FUNCTION pud.check_row_exists(relation regclass, row_key jsonb) RETURNS void
-LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
-BEGIN
-    IF pud.count_rows(relation, row_key) < coalesce((row_key ->> 'pud_occurrence')::integer, 1) THEN
-        PERFORM pud.refuse('foreign_key_violation', format('table %s has no row with the key %s', relation, row_key), 'Only a row that exists can be labelled.');
-    END IF;
-END $$;
-
-CREATE FUNCTION pud.is_observed(relation regclass, row_key jsonb, column_name text, value text) RETURNS boolean
-LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    cell jsonb := pud.typed_fields_in_utc(relation, jsonb_build_object(column_name, value));
-    known jsonb := coalesce(row_key -> 'pud_row', row_key);
-BEGIN
-    IF known ? column_name THEN
-        RETURN known -> column_name = cell -> column_name;
-    END IF;
-    RETURN pud.count_rows(relation, row_key || cell) > 0;
+    FOR c IN
+        SELECT * FROM pud.constraints o
+        WHERE o.kind = 'check' AND o.relations[1] = r.relation AND coalesce(o.weight = 'Infinity', r.candidates IS NOT NULL)
+          AND column_name = ANY ((o.expression).input_columns)
+          AND NOT (o.expression).calls_user_code AND (o.expression).reads = '{}'
+        ORDER BY o.name
+    LOOP
+        CONTINUE WHEN NOT (c.expression).input_columns <@ (pud.fixed_columns(r) || ARRAY(SELECT jsonb_object_keys(labelled)));
+        PERFORM pud.refuse('check_violation',
+            format('label %L for column "%s" of %s, in the row %s, breaks the hard constraint "%s": %s',
+                   labelled ->> column_name, column_name, r.relation, row_key, c.name, (c.expression).written),
+            'Give another value, remove the row''s other labels with pud.unlabel, or give the constraint a finite weight.')
+        FROM pud.find_rows(r.relation, row_key) observed WHERE pud.is_false(c.expression, observed || labelled);
+    END LOOP;
 END $$;
 
 CREATE FUNCTION pud.label(relation regclass, row_key jsonb, column_name text, value text) RETURNS void
@@ -114,7 +71,7 @@ BEGIN
 
     IF r.repair <> 'update' THEN
         PERFORM pud.refuse('object_not_in_prerequisite_state', format('table %s has subset repair, which changes no cell', relation), 'Use pud.label_row.');
-    ELSIF settings.frozen OR attribute.attgenerated <> '' OR column_name = ANY (pud.key_of(relation) || r.shard_by || r.source) THEN
+    ELSIF column_name = ANY (pud.fixed_columns(r)) THEN
         -- Whole rows can be labelled without minding which columns are fixed.
         IF pud.is_observed(relation, row_key, column_name, value) THEN
             RETURN;
@@ -133,6 +90,9 @@ BEGIN
     ELSE
         PERFORM pud.check_row_exists(relation, row_key);
         INSERT INTO pud.labels VALUES (relation, row_key, column_name, value);
+    END IF;
+    IF FOUND THEN
+        PERFORM pud.check_labels(r, row_key, column_name);
     END IF;
 END $$;
 
@@ -197,5 +157,4 @@ COMMENT ON FUNCTION pud.unlabel IS 'Removes the labels of this row (default: all
 COMMENT ON FUNCTION pud.unlabel_row IS 'Removes the label of this row (default: of all rows).';
 
 -- +goose Down
-DROP FUNCTION pud.unlabel_row, pud.unlabel, pud.label_row, pud.in_domain, pud.label, pud.is_observed, pud.check_row_exists, pud.count_rows, pud.row_key,
-    pud.typed_fields_in_utc, pud.field_types, pud.typed_fields;
+DROP FUNCTION pud.unlabel_row, pud.unlabel, pud.label_row, pud.in_domain, pud.label, pud.check_labels, pud.is_false, pud.fixed_columns;
