@@ -110,7 +110,7 @@ LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET client_min_messages =
 BEGIN
     EXECUTE format('DROP VIEW IF EXISTS pud_store.sampled_%s', publication);
     EXECUTE format('DROP TABLE IF EXISTS pud_store.rows_%1$s, pud_store.versions_%1$s, pud_store.worlds_%1$s, '
-                   'pud_store.candidates_%1$s, pud_store.repairs_%1$s', publication);
+                   'pud_store.candidates_%1$s, pud_store.repairs_%1$s, pud_store.independent_%1$s', publication);
     EXECUTE format('DROP FUNCTION IF EXISTS pud_store.source_%s()', publication);
 END $$;
 -- +goose StatementEnd

@@ -186,7 +186,8 @@ BEGIN
         SELECT 'SCHEMA ' || s.schema FROM pud.created_schemas s JOIN pg_namespace n ON n.oid = s.schema
         WHERE n.nspowner <> owner AND n.nspowner = quote_ident(current_user)::regrole
         UNION ALL
-        SELECT format('TABLE pud_store.%s_%s', part, p.id) FROM unnest('{rows,versions,candidates,repairs,worlds}'::text[]) AS part
+        SELECT format('TABLE pud_store.%s_%s', part, p.id) FROM unnest('{rows,versions,candidates,repairs,worlds,independent}'::text[]) AS part
+        WHERE to_regclass(format('pud_store.%s_%s', part, p.id)) IS NOT NULL
         UNION ALL
         SELECT format('STATISTICS pud_store.%I', s.stxname) FROM pg_statistic_ext s
         WHERE s.stxrelid = format('pud_store.rows_%s', p.id)::regclass

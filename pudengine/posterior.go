@@ -84,6 +84,9 @@ type RowMarginal struct {
 	Columns []int
 	// Versions is sorted by falling probability.
 	Versions []Version
+	// Independent says, under subset repair, that whether the row is kept depends
+	// on no other row.
+	Independent bool
 }
 
 // Version is one tuple that a row may have been meant to be.

@@ -21,19 +21,34 @@ const thresholdSlack = 1e-12
 // slices are valid until the next row is yielded.
 func (p *Posterior) Rows(r int) iter.Seq[RowMarginal] {
 	t := p.tables[r]
+	if t.Presence != nil {
+		return p.fates(t)
+	}
 	return func(yield func(RowMarginal) bool) {
 		l := versionLister{rowShape: rowShape{table: t}, best: p.result.Best}
 		for row := range t.Len() {
 			if !l.load(row) {
 				continue
 			}
-			if l.versions, l.values = l.versions[:0], l.values[:0]; t.Presence != nil {
-				v := l.vars[0]
-				l.versions = append(l.versions, Version{Probability: p.marginals(v)[choice.Keep], MostLikely: l.best[v] == choice.Keep})
-			} else {
-				l.list(p.result.Blocks(l.vars))
-			}
+			l.versions, l.values = l.versions[:0], l.values[:0]
+			l.list(p.result.Blocks(l.vars))
 			if !yield(RowMarginal{Row: row, Columns: l.columns, Versions: l.versions}) {
+				return
+			}
+		}
+	}
+}
+
+// fates is Rows under subset repair.
+func (p *Posterior) fates(t *ground.Table) iter.Seq[RowMarginal] {
+	return func(yield func(RowMarginal) bool) {
+		kept := make([]Version, 1)
+		for row, l := range t.Presence {
+			if l.Var == ground.None {
+				continue
+			}
+			kept[0] = Version{Probability: p.marginals(l.Var)[choice.Keep], MostLikely: p.result.Best[l.Var] == choice.Keep}
+			if !yield(RowMarginal{Row: row, Versions: kept, Independent: p.result.Alone(l.Var)}) {
 				return
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/solve"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/tuple"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -77,6 +78,16 @@ func (w *Worlds) Rows(r int, wanted func(row int) bool) iter.Seq[DrawnRow] {
 				return
 			}
 		}
+	}
+}
+
+// Reversals is Rows for one row under subset repair, and much quicker. It sets
+// bit i%64 of worlds[i/64] if world i keeps the row and the MLI drops it, or the
+// other way round, and clears the others. It needs room for N bits.
+func (w *Worlds) Reversals(r, row int, worlds []uint64) {
+	clear(worlds)
+	if presence := w.posterior.tables[r].Presence; presence != nil && presence[row].Var != ground.None {
+		w.draws.Mask(presence[row].Var, worlds)
 	}
 }
 

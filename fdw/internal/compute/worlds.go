@@ -2,6 +2,9 @@ package compute
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
 	"hash/fnv"
 
 	"github.com/pud-fdw/pud-fdw/pudengine"
@@ -20,4 +23,10 @@ func (s *Solution) DrawApart(ctx context.Context, n int, salt uint64) (*pudengin
 	name := fnv.New64a()
 	_, _ = name.Write([]byte(s.Tables[0].Label)) // A hash takes any bytes.
 	return s.Posterior.Draw(ctx, n, s.seed^name.Sum64()^salt*oddMultiplier)
+}
+
+// Salt returns a random number that depends on the seed and on table r alone.
+func (s *Solution) Salt(r int) uint64 {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %s", s.seed, s.Tables[r].Label))
+	return binary.BigEndian.Uint64(sum[:])
 }

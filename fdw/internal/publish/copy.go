@@ -65,6 +65,11 @@ func (w *copyWriter) value(column *relation.Column, v relation.Value) {
 // endRow reports whether it is worth going on.
 func (w *copyWriter) endRow() bool {
 	w.buffer[len(w.buffer)-1] = '\n'
+	return w.flushIfFull()
+}
+
+// flushIfFull does too.
+func (w *copyWriter) flushIfFull() bool {
 	if len(w.buffer) >= flushBytes {
 		w.flush()
 	}

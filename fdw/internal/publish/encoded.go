@@ -68,11 +68,10 @@ func (t *table) encode(conn *pgx.Conn, withWorlds bool) Encoded {
 	return encoded
 }
 
-// encodePart works on a copy of the encoder, so that parts can be encoded at once.
 func (t *table) encodePart(part runsql.Part) []byte {
 	var text bytes.Buffer
-	own, w := t.encoder, &copyWriter{out: &text}
-	own.write(part, w)
+	w := &copyWriter{out: &text}
+	t.write(part, w)
 	w.flush()
 	return text.Bytes()
 }
@@ -89,5 +88,7 @@ func (run *Run) store(ctx context.Context, tx pgx.Tx, t *table) error {
 	case t.patch != nil:
 		return t.fill(ctx, tx, t.writeEncoded)
 	}
-	return t.fill(ctx, tx, t.write)
+	// Shards and patches need a line for each row, so only a whole result has fingerprints.
+	t.fingerprints = t.result.Fingerprints && run.Ledger == nil
+	return t.fill(ctx, tx, func(part runsql.Part, w *copyWriter) { t.write(part, w) })
 }

@@ -206,7 +206,7 @@ func (t *table) writeEncoded(part runsql.Part, w *copyWriter) {
 func (t *table) applyPatch(ctx context.Context, tx pgx.Tx) error {
 	p := t.patch
 	t.drawn = func(row int) bool { _, changed := p.ids[row]; return changed }
-	for _, part := range runsql.Parts() {
+	for _, part := range t.result.Parts() {
 		if _, err := tx.Exec(ctx, t.result.Forget(part), p.stale); err != nil {
 			return err
 		}

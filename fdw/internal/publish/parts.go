@@ -2,8 +2,6 @@ package publish
 
 import (
 	"bytes"
-	"cmp"
-	"iter"
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
@@ -20,6 +18,10 @@ type encoder struct {
 	worlds    *pudengine.Worlds
 	// drawn, if not nil, picks the rows whose worlds are written.
 	drawn func(row int) bool
+	// fingerprints says that the rows which can go to runsql.Independent do, and
+	// salt then decides their worlds.
+	fingerprints bool
+	salt         uint64
 	// r is the table's position in the PUD.
 	r int
 	// sentence makes a reason fit for the database.
@@ -33,7 +35,12 @@ type encoder struct {
 	values []relation.Value
 }
 
-func (e *encoder) write(part runsql.Part, w *copyWriter) {
+// write works on a copy of the encoder, so that parts can be written at once. A
+// part that the store does not have stays empty.
+func (e encoder) write(part runsql.Part, w *copyWriter) {
+	if !slices.Contains(e.result.AllParts(), part) {
+		return
+	}
 	e.edited = bytes.Repeat([]byte{'0'}, len(e.table.Columns))
 	e.values = make([]relation.Value, len(e.table.Columns))
 	switch part {
@@ -50,102 +57,14 @@ func (e *encoder) write(part runsql.Part, w *copyWriter) {
 	case runsql.Repairs:
 		e.repairs(w)
 	case runsql.Worlds:
-		e.sampledVersions(w)
-	}
-}
-
-// outcome is what the MLI does with one row.
-type outcome struct {
-	row     int
-	changed bool
-	columns []int
-	values  []relation.Value
-}
-
-func (e *encoder) outcome(row pudengine.RowMarginal) outcome {
-	i := slices.IndexFunc(row.Versions, func(v pudengine.Version) bool { return v.MostLikely })
-	if i < 0 {
-		return outcome{row: row.Row, changed: true}
-	}
-	o := outcome{row: row.Row, columns: row.Columns, values: row.Versions[i].Values}
-	for k, c := range o.columns {
-		o.changed = o.changed || o.values[k] != e.table.Data.Columns[c].Cells[o.row]
-	}
-	return o
-}
-
-func (e *encoder) keyedRows(w *copyWriter) {
-	for row := range e.posterior.Rows(e.r) {
-		o := e.outcome(row)
-		w.int(o.row)
-		w.bool(o.changed)
-		if !e.endStoredRow(w, o) {
-			return
+		if e.result.Subset {
+			e.sampledFates(w)
+		} else {
+			e.sampledVersions(w)
 		}
+	case runsql.Independent:
+		e.independent(w)
 	}
-}
-
-// keylessRows ranks identical rows with the unchanged ones first. The views
-// drop ranks from the end as copies are deleted, so the last copy left is never
-// hidden as a duplicate of one that is gone.
-func (e *encoder) keylessRows(w *copyWriter) {
-	for copies := range e.identicalRows() {
-		first := copies[0].row
-		slices.SortStableFunc(copies, func(a, b outcome) int { return cmp.Compare(count(a.changed), count(b.changed)) })
-		for rank, o := range copies {
-			w.int(o.row)
-			w.bool(o.changed)
-			w.int(first)
-			w.int(rank + 1)
-			w.int(o.row - first + 1)
-			w.bool(copies[len(copies)-1].changed)
-			if !e.endStoredRow(w, o) {
-				return
-			}
-		}
-	}
-}
-
-func count(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}
-
-// identicalRows yields each whole set of identical rows of which any is uncertain.
-func (e *encoder) identicalRows() iter.Seq[[]outcome] {
-	return func(yield func([]outcome) bool) {
-		var copies []outcome
-		first, end := 0, 0
-		for row := range e.posterior.Rows(e.r) {
-			if row.Row >= end {
-				if len(copies) > 0 && !yield(copies) {
-					return
-				}
-				first, end = e.table.Copies(row.Row)
-				copies = copies[:0]
-				for i := first; i < end; i++ {
-					copies = append(copies, outcome{row: i})
-				}
-			}
-			o := e.outcome(row)
-			o.columns, o.values = slices.Clone(o.columns), slices.Clone(o.values)
-			copies[row.Row-first] = o
-		}
-		if len(copies) > 0 {
-			yield(copies)
-		}
-	}
-}
-
-func (e *encoder) endStoredRow(w *copyWriter, o outcome) bool {
-	for c := range e.table.Columns {
-		observed := e.table.Observed(c)
-		w.value(observed, observed.Cells[o.row])
-	}
-	e.edits(w, o.row, o.columns, o.values)
-	return w.endRow()
 }
 
 // edits writes how a version differs from the observed row.

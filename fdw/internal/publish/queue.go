@@ -13,7 +13,7 @@ import (
 
 // queuedChunks is how far, in chunks of flushBytes, the rows of one COPY may be
 // written before the server takes them.
-const queuedChunks = 256
+const queuedChunks = 128
 
 // load is a COPY statement, with the function that writes its rows.
 type load struct {
@@ -26,28 +26,26 @@ func copyIn(ctx context.Context, tx pgx.Tx, statement string, write func(*copyWr
 	return copyAll(ctx, tx, load{statement, write})
 }
 
-// copyAll runs loads in turn. One goroutine writes their rows, ahead of the
+// copyAll runs loads in turn. A goroutine for each writes its rows ahead of the
 // server, so that a load that is slow to write does not keep it waiting.
 func copyAll(ctx context.Context, tx pgx.Tx, loads ...load) error {
-	var writer sync.WaitGroup
-	defer writer.Wait()
+	var writers sync.WaitGroup
+	defer writers.Wait()
 	writing, stop := context.WithCancel(ctx)
 	defer stop()
 	queues, spare := make([]*queue, len(loads)), &sync.Pool{New: func() any { return new(bytes.Buffer) }}
 	for i := range queues {
 		queues[i] = &queue{stopped: writing.Done(), chunks: make(chan *bytes.Buffer, queuedChunks), spare: spare}
 	}
-	writer.Go(func() {
-		for i, q := range queues {
-			w := &copyWriter{out: q, err: writing.Err()}
-			if w.err == nil {
-				loads[i].write(w)
-				w.flush()
-			}
+	for i, q := range queues {
+		writers.Go(func() {
+			w := &copyWriter{out: q}
+			loads[i].write(w)
+			w.flush()
 			q.err = w.err
 			close(q.chunks)
-		}
-	})
+		})
+	}
 	for i, q := range queues {
 		if _, err := tx.Conn().PgConn().CopyFrom(ctx, q, loads[i].statement); err != nil {
 			return fmt.Errorf("store the results: %w", err)

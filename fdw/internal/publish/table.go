@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"encoding/hex"
 	"fmt"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 
@@ -66,12 +67,23 @@ func newEncoder(s *compute.Solution, r int) encoder {
 
 func newTable(s *compute.Solution, worlds *pudengine.Worlds, r int) *table {
 	t := &table{encoder: newEncoder(s, r), registration: s.Catalog.Relations[r]}
-	t.worlds = worlds
+	t.worlds, t.salt = worlds, s.Salt(r)
+	t.result.Fingerprints = mostlyUncertain(s.Catalog, t.registration)
 	// A repair, or its reason, can quote any table that was solved with this one.
 	for _, other := range s.Tables {
 		t.reads = append(t.reads, other.OID)
 	}
 	return t
+}
+
+// mostlyUncertain says whether subset repair may drop even the rows of a table
+// that are in no conflict. It does not look at the data, so that the views need
+// not be rebuilt when that changes.
+func mostlyUncertain(c *catalog.Catalog, r *catalog.Relation) bool {
+	exposes := func(k *catalog.Constraint) bool {
+		return k.Kind == catalog.Denial && slices.Contains(k.Relations, r.Name) || k.Kind == catalog.Reference && k.Relations[0] == r.Name
+	}
+	return r.Repair == catalog.Subset && (r.KeepOdds != nil || slices.ContainsFunc(c.Constraints, exposes))
 }
 
 func (t *table) views() []runsql.View { return t.result.Views(pudengine.MinVersionProbability) }
@@ -120,8 +132,11 @@ func (t *table) fill(ctx context.Context, tx pgx.Tx, write func(runsql.Part, *co
 	}
 	t.sentence = sentences(tx.Conn())
 	var loads []load
-	for _, part := range runsql.Parts() {
+	for _, part := range t.result.Parts() {
 		loads = append(loads, load{t.result.Copy(part, t.fresh), func(w *copyWriter) { write(part, w) }})
+	}
+	if t.fingerprints {
+		loads = append(loads, load{t.result.Copy(runsql.Independent, t.fresh), func(w *copyWriter) { write(runsql.Independent, w) }})
 	}
 	if err := copyAll(ctx, tx, loads...); err != nil {
 		return err

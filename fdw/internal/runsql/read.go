@@ -22,6 +22,8 @@ type Column struct {
 	// ViaText is set where a value is read through its cast to text, which
 	// spells out booleans and drops the padding of char(n).
 	ViaText bool
+	// FixedText says that no setting changes how a value is printed.
+	FixedText bool
 }
 
 // Cast returns the SQL that gives a text expression the column's type and

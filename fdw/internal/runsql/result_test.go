@@ -30,7 +30,7 @@ func golden(t *testing.T, name string, statements ...string) {
 const equals = "OPERATOR(pg_catalog.=)"
 
 var (
-	id    = runsql.Column{Name: "id", Type: "integer", BaseType: "integer", Equals: equals}
+	id    = runsql.Column{Name: "id", Type: "integer", BaseType: "integer", Equals: equals, FixedText: true}
 	city  = runsql.Column{Name: `the "city"`, Type: "public.place", BaseType: "character(9)", Collation: `pg_catalog."C"`, Equals: equals, ViaText: true}
 	price = runsql.Column{Name: "price", Type: "text", BaseType: "text", Equals: equals}
 	shops = runsql.Name{Schema: "public", Name: "shop's"}
@@ -42,6 +42,8 @@ func TestResults(t *testing.T) {
 		"update_keyless": {},
 		"subset_keyed":   {Key: []int{0}, Subset: true},
 		"subset_keyless": {Subset: true},
+		"odds_keyed":     {Key: []int{0}, Subset: true, Fingerprints: true},
+		"odds_keyless":   {Subset: true, Fingerprints: true},
 	} {
 		r.ID, r.Source, r.ParallelSafe = 7, shops, true
 		r.Columns = []runsql.ResultColumn{

@@ -21,6 +21,8 @@ type Result struct {
 	// ParallelSafe says that reading the source runs no code of a user's.
 	ParallelSafe bool
 	Subset       bool
+	// Fingerprints gives the store of a subset repair the part Independent.
+	Fingerprints bool
 	Columns      []ResultColumn
 	// Key holds positions in Columns. It is empty for a table with no key.
 	Key []int
@@ -37,15 +39,16 @@ type ResultColumn struct {
 	Declared string
 }
 
-// Part is one of the tables of a store. In each, pud_id is the row's position
-// in the run.
+// Part is one of the tables of a store. Its pud_id is the row's position in the run.
 type Part string
 
 // The parts of a store, with their columns in the order that Copy takes them.
 const (
 	// Rows has pud_id and pud_changed (the MLI changes or drops the row); with no
 	// key, pud_first, pud_rank, pud_occurrence and pud_any_changed, which speak of
-	// a set of identical rows; the observed values; and the edits that give the MLI.
+	// a set of identical rows; and the observed values. Under update repair, the
+	// edits that give the MLI follow. Under subset repair, pud_kept and pud_dropped
+	// (the probability of either) and pud_reason do; a kept row has only the first.
 	Rows Part = "rows"
 	// Versions has pud_id, pud_version, pud_probability, pud_most_likely and edits.
 	Versions Part = "versions"
@@ -54,12 +57,34 @@ const (
 	// Repairs has pud_id, pud_column, pud_observed, pud_value, pud_probability and pud_reason.
 	Repairs Part = "repairs"
 	// Worlds has pud_id, the sampled worlds of a version other than the MLI's (as a
-	// list in pud_few, or as bits in pud_mask), and its edits.
+	// list in pud_few, or as bits in pud_mask), and its edits. Under subset repair,
+	// that version is the row's other fate, and has no edits.
 	Worlds Part = "worlds"
+	// Independent may stand in for Rows and Worlds where a row is kept, and is
+	// independent of all others. It is a hash table with no pud_id: pud_bucket
+	// from 0, pud_salt for drawing the worlds, and the arrays pud_fingerprints and
+	// pud_probabilities.
+	Independent Part = "independent"
 )
 
-// Parts lists the tables of a store.
+// Parts lists the parts that have a pud_id, which is their first column.
 func Parts() []Part { return []Part{Rows, Versions, Candidates, Repairs, Worlds} }
+
+// Parts lists those of them that this store has.
+func (r Result) Parts() []Part {
+	if r.Subset {
+		return []Part{Rows, Worlds}
+	}
+	return Parts()
+}
+
+// AllParts lists every table of this store.
+func (r Result) AllParts() []Part {
+	if r.Fingerprints {
+		return append(r.Parts(), Independent)
+	}
+	return r.Parts()
+}
 
 // Table returns the SQL name of a part.
 func (r Result) Table(part Part) string { return fmt.Sprintf("pud_store.%s_%d", part, r.ID) }
@@ -81,6 +106,8 @@ func (r Result) columns(part Part) []string {
 		return []string{id, "pud_column text NOT NULL", "pud_value text", probability, mostLikely}
 	case Repairs:
 		return []string{id, "pud_column text", "pud_observed text", "pud_value text", probability, "pud_reason text"}
+	case Independent:
+		return []string{"pud_bucket integer NOT NULL", "pud_salt bigint NOT NULL", "pud_fingerprints bigint[] NOT NULL", "pud_probabilities float8[] NOT NULL"}
 	default:
 		columns := []string{id, "pud_changed boolean NOT NULL"}
 		if len(r.Key) == 0 {
@@ -90,6 +117,9 @@ func (r Result) columns(part Part) []string {
 		observed := each(r.Columns, func(i int, c ResultColumn) string {
 			return collated(observedColumn(i)+" "+c.BaseType, c.Collation)
 		})
+		if r.Subset {
+			return slices.Concat(columns, observed, []string{"pud_kept float8 NOT NULL", "pud_dropped float8", "pud_reason text"})
+		}
 		return slices.Concat(columns, observed, r.editColumns())
 	}
 }
@@ -98,6 +128,9 @@ func (r Result) columns(part Part) []string {
 // each column of the table, then a value for each repairable one, which counts
 // where its bit is set.
 func (r Result) editColumns() []string {
+	if r.Subset {
+		return nil
+	}
 	columns := []string{"pud_edited varbit NOT NULL"}
 	for i, c := range r.Columns {
 		switch {
@@ -122,15 +155,15 @@ const plannedStatistics = 10
 // with the rights of whoever reads the view, and its body is a string, so it
 // does not stand in the way of ALTER TABLE or DROP TABLE.
 func (r Result) CreateStore() string {
-	planned := []string{"pud_id", "pud_changed", "pud_first", "pud_rank", "pud_any_changed", "pud_probability"}
+	planned := []string{"pud_id", "pud_changed", "pud_first", "pud_rank", "pud_any_changed", "pud_probability", "pud_kept", "pud_dropped"}
 	var b strings.Builder
-	for _, part := range Parts() {
+	for _, part := range r.AllParts() {
 		columns := r.columns(part)
 		fmt.Fprintf(&b, "CREATE TABLE %s (\n  %s\n);\n", r.Table(part), strings.Join(columns, ",\n  "))
 		// With no policy, a sweeping GRANT opens nothing; with no statistics, no
 		// sample of the data reaches the planner.
 		fmt.Fprintf(&b, "ALTER TABLE %s ENABLE ROW LEVEL SECURITY", r.Table(part))
-		if part != Rows {
+		if part != Rows && part != Independent {
 			// Under a publication FOR ALL TABLES, DELETE needs a replica identity.
 			b.WriteString(",\n  REPLICA IDENTITY FULL")
 		}
@@ -169,8 +202,14 @@ func (r Result) IndexStore() string {
 		observed := each(r.Columns, func(c int, _ ResultColumn) string { return observedColumn(c) })
 		fmt.Fprintf(&b, "CREATE STATISTICS %s_hash ON (%s) FROM %[1]s;\n", r.Table(Rows), r.hash(observed))
 	}
-	for _, part := range []Part{Versions, Candidates, Repairs} {
-		fmt.Fprintf(&b, "CREATE INDEX ON %s (pud_id);\n", r.Table(part))
+	for _, part := range r.AllParts() {
+		switch part {
+		case Versions, Candidates, Repairs:
+			fmt.Fprintf(&b, "CREATE INDEX ON %s (pud_id);\n", r.Table(part))
+		case Independent:
+			fmt.Fprintf(&b, "ALTER TABLE %s ADD PRIMARY KEY (pud_bucket);\n", r.Table(part))
+		case Rows, Worlds:
+		}
 	}
 	return b.String()
 }
@@ -178,13 +217,17 @@ func (r Result) IndexStore() string {
 // EmptyStore deletes the last run's rows. TRUNCATE would block readers, and show
 // an empty store to those with an older snapshot.
 func (r Result) EmptyStore() string {
-	return strings.Join(each(Parts(), func(_ int, part Part) string { return "DELETE FROM " + r.Table(part) + ";\n" }), "")
+	return strings.Join(each(r.AllParts(), func(_ int, part Part) string { return "DELETE FROM " + r.Table(part) + ";\n" }), "")
 }
 
-// Copy loads a part in COPY's text format. A fresh table is one that this
-// transaction created.
+// Copy loads a part in COPY's text format, or Independent in the binary one. A
+// fresh table is one that this transaction created.
 func (r Result) Copy(part Part, fresh bool) string {
-	return fmt.Sprintf("COPY %s FROM STDIN (FREEZE %t)", r.Table(part), fresh)
+	format := "text"
+	if part == Independent {
+		format = "binary"
+	}
+	return fmt.Sprintf("COPY %s FROM STDIN (FORMAT %s, FREEZE %t)", r.Table(part), format, fresh)
 }
 
 // AnalyzeStore tells the planner the size of the store.
@@ -194,5 +237,5 @@ func (r Result) AnalyzeStore() string { return "ANALYZE " + r.tables() }
 func (r Result) VacuumStore() string { return "VACUUM (SKIP_LOCKED) " + r.tables() }
 
 func (r Result) tables() string {
-	return strings.Join(each(Parts(), func(_ int, part Part) string { return r.Table(part) }), ", ")
+	return strings.Join(each(r.AllParts(), func(_ int, part Part) string { return r.Table(part) }), ", ")
 }

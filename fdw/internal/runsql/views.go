@@ -1,6 +1,7 @@
 package runsql
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -38,7 +39,7 @@ func (r Result) Views(minProbability float64) []View {
 func ReservedNames() []string {
 	return []string{
 		"pud_probability", "pud_most_likely", "pud_column", "pud_observed", "pud_value", "pud_reason",
-		"pud_row", "pud_occurrence", "pud_first", "pud_rank", "pud_worlds",
+		"pud_row", "pud_occurrence", "pud_first", "pud_rank", "pud_fingerprint", "pud_worlds",
 	}
 }
 
@@ -50,36 +51,50 @@ func (r Result) mli() string {
 		if r.Subset {
 			kept = []string{"r.pud_changed IS NOT TRUE"}
 		}
-		return r.untouched(nil, "r.pud_rank = 1", "r.pud_any_changed") + "\nUNION ALL\n" +
+		return r.untouched(r.source(), nil, "r.pud_rank = 1", "r.pud_any_changed") + "\nUNION ALL\n" +
 			r.query(r.values("r"), r.copies("f.pud_rank = 1 AND f.pud_any_changed"), kept...)
 	}
 	if r.Subset {
-		return r.untouched(nil, "r.pud_changed")
+		return r.untouched(r.source(), nil, "r.pud_changed")
 	}
-	return r.untouched(nil, "r.pud_changed") + "\nUNION ALL\n" + r.query(r.values("r"), r.touched(), "r.pud_changed")
+	return r.untouched(r.source(), nil, "r.pud_changed") + "\nUNION ALL\n" + r.query(r.values("r"), r.touched(), "r.pud_changed")
 }
 
 func (r Result) probabilities(minProbability float64) string {
 	join, probability, mostLikely := "JOIN", "v.pud_probability", "v.pud_most_likely"
-	if len(r.Key) == 0 {
-		join, probability, mostLikely = "LEFT JOIN", "coalesce(v.pud_probability, 1)", "coalesce(v.pud_most_likely, true)"
+	if r.Subset {
+		probability, mostLikely = "r.pud_kept", "NOT r.pud_changed"
 	}
+	if len(r.Key) == 0 {
+		join, probability, mostLikely = "LEFT JOIN", "coalesce("+probability+", 1)", "coalesce("+mostLikely+", true)"
+	}
+	list, from := append([]string{probability, mostLikely}, r.values("v")...), r.touched()
 	var likely []string
 	if !r.Subset {
+		from += fmt.Sprintf("\n  %s %s AS v ON v.pud_id = r.pud_id", join, r.Table(Versions))
 		likely = []string{fmt.Sprintf("%s >= %g", probability, minProbability)}
 	}
-	return r.untouched([]string{"1::float8 AS pud_probability", "true AS pud_most_likely"}) + "\nUNION ALL\n" +
-		r.query(append([]string{probability, mostLikely}, r.values("v")...),
-			fmt.Sprintf("%s\n  %s %s AS v ON v.pud_id = r.pud_id", r.touched(), join, r.Table(Versions)), likely...)
+	return r.unstoredProbabilities() + "\nUNION ALL\n" + r.query(list, from, likely...)
 }
 
+// cells is the view of the candidates or of the repairs.
 func (r Result) cells(part Part) string {
 	list := each(r.Key, func(_, c int) string { return r.value(c, "") })
 	if len(r.Key) == 0 {
 		list = []string{rowObject(r.sourceColumns()) + " AS pud_row", "r.pud_occurrence"}
 	}
-	list = append(list, each(r.cellColumns(part), func(_ int, c Column) string { return "c." + c.Name })...)
-	return r.query(list, fmt.Sprintf("%s\n  JOIN %s AS c ON c.pud_id = r.pud_id", r.touched(), r.Table(part)))
+	if !r.Subset {
+		list = append(list, each(r.cellColumns(part), func(_ int, c Column) string { return "c." + c.Name })...)
+		return r.query(list, fmt.Sprintf("%s\n  JOIN %s AS c ON c.pud_id = r.pud_id", r.touched(), r.Table(part)))
+	}
+	stored := map[string]string{"pud_probability": "r.pud_dropped", "pud_reason": "r.pud_reason"}
+	for _, c := range r.cellColumns(part) {
+		list = append(list, cmp.Or(stored[c.Name], "NULL::"+c.Type)+" AS "+c.Name)
+	}
+	if part == Candidates {
+		return r.query(list, r.touched(), "false")
+	}
+	return r.query(list, r.touched(), "r.pud_changed")
 }
 
 // cellColumns lists what a view shows of the candidates or the repairs: all but pud_id.
@@ -101,11 +116,11 @@ func (r Result) query(list []string, from string, conditions ...string) string {
 	return fmt.Sprintf("SELECT\n  %s\nFROM %s\nWHERE %s", strings.Join(list, ",\n  "), from, strings.Join(conditions, "\n  AND "))
 }
 
-// untouched selects, after first, the source rows that have no stored row
+// untouched selects, after first, the rows s of source that have no stored row
 // which meets the conditions.
-func (r Result) untouched(first []string, conditions ...string) string {
+func (r Result) untouched(source string, first []string, conditions ...string) string {
 	stored := strings.Join(append(conditions, r.match("r")), "\n      AND ")
-	return r.query(slices.Concat(first, r.values("")), r.source(),
+	return r.query(slices.Concat(first, r.values("")), source,
 		fmt.Sprintf("NOT EXISTS (\n    SELECT FROM %s AS r\n    WHERE %s)", r.Table(Rows), stored))
 }
 

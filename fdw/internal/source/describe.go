@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
@@ -70,6 +71,8 @@ func (s columnShape) column() Column {
 		c.maxLength = s.Modifier - lengthHeader
 	}
 	c.ViaText = s.Builtin == "bool" || s.Builtin == "bpchar" && c.maxLength > 0
+	c.FixedText = c.Kind == relation.Text || s.Category == "E" ||
+		slices.Contains([]string{"bool", "int2", "int4", "int8", "numeric", "uuid", "json", "jsonb"}, s.Builtin)
 	return c
 }
 

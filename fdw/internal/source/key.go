@@ -84,6 +84,11 @@ func (t *Table) Copies(row int) (first, end int) {
 	return first, end
 }
 
+// HasCopy says whether another row is identical to row.
+func (t *Table) HasCopy(row int) bool {
+	return len(t.Key) == 0 && (row > 0 && t.identical(row-1, row) || row+1 < t.Data.Len() && t.identical(row+1, row))
+}
+
 func (t *Table) identical(a, b int) bool {
 	for c := range t.Columns {
 		if cells := t.Observed(c).Cells; cells[a] != cells[b] {

@@ -105,32 +105,43 @@ func (d *Draws) source(ctx context.Context, i int) (func(world []int32), error) 
 
 // Deviations appends those of a variable to buffer, in the order of the worlds.
 func (d *Draws) Deviations(v int32, buffer []Deviation) []Deviation {
+	l := deviationList{list: buffer}
+	d.visit(v, l.add)
+	return l.flush()
+}
+
+// Mask sets bit w%64 of mask[w/64] for each world w in which a variable
+// deviates. That is much quicker than to list them.
+func (d *Draws) Mask(v int32, mask []uint64) {
+	d.visit(v, func(word int, _ int32, worlds uint64) { mask[word] |= worlds })
+}
+
+// visit passes on the deviations of a variable, as drawUnusual does.
+func (d *Draws) visit(v int32, visit func(word int, alt int32, worlds uint64)) {
 	r := d.result
-	c := int(r.components.Of[v])
-	if c < 0 {
-		return appendUnusual(buffer, d.random(v), d.n, r.Of(r.Marginals, v), r.Best[v])
-	}
-	if !d.listed(c) {
-		return append(buffer, d.stored[v]...)
-	}
-	p, best := r.list(c)
-	vars, period := r.components.Vars(c), int32(1)
-	for _, u := range vars[:r.components.Local[v]] {
-		period *= r.Alternatives(u)
-	}
-	var alts [listedWorlds]int32
-	for outcome := range int32(len(p)) {
-		alts[outcome] = outcome / period % r.Alternatives(v)
-	}
-	drawn := appendUnusual(buffer, d.random(vars[0]), d.n, p, best)
-	kept := drawn[:len(buffer)]
-	for _, deviation := range drawn[len(buffer):] {
-		if a := alts[deviation.Alt]; a != r.Best[v] {
-			kept = append(kept, Deviation{deviation.World, a})
+	switch c := int(r.components.Of[v]); {
+	case c < 0:
+		drawUnusual(d.random(v), d.n, r.Of(r.Marginals, v), r.Best[v], visit)
+	case d.listed(c):
+		p, best := r.list(c)
+		vars, period := r.components.Vars(c), int32(1)
+		for _, u := range vars[:r.components.Local[v]] {
+			period *= r.Alternatives(u)
+		}
+		drawUnusual(d.random(vars[0]), d.n, p, best, func(word int, outcome int32, worlds uint64) {
+			if a := outcome / period % r.Alternatives(v); a != r.Best[v] {
+				visit(word, a, worlds)
+			}
+		})
+	default:
+		for _, deviation := range d.stored[v] {
+			visit(int(deviation.World/wordWorlds), deviation.Alt, 1<<(deviation.World%wordWorlds))
 		}
 	}
-	return kept
 }
+
+// Alone says that a variable is independent of all the others.
+func (r *Result) Alone(v int32) bool { return r.components.Of[v] < 0 }
 
 // list returns the probability of each world of a small component, with the
 // first variable changing fastest, and the number of the best one.

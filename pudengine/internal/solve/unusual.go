@@ -8,49 +8,57 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 )
 
-// denseShare is the share of unusual worlds from which it is quicker to draw 64
-// at once than to skip from one to the next.
-const denseShare = 0.04
+const (
+	// wordWorlds is how many worlds are handled at once, as the bits of a word.
+	wordWorlds = 64
+	// denseShare is the share of unusual worlds from which it is quicker to draw a
+	// word at a time than to skip from one to the next.
+	denseShare = 0.04
+)
 
-// appendUnusual draws an outcome by p for each of n worlds, and appends those
-// that are not the usual one. Near-certainty costs nothing.
-func appendUnusual(to []Deviation, rng *rand.Rand, n int, p []float64, usual int32) []Deviation {
-	others, total, possible, last := append(make([]float64, 0, listedWorlds), p...), 0.0, 0, 0
-	others[usual] = 0
-	for a, x := range others {
-		if x > 0 {
-			total, possible, last = total+x, possible+1, a
+// drawUnusual draws an outcome by p for each of n worlds, and passes to visit
+// those that are not the usual one. World w is bit w%64 of word w/64, and the
+// words come in order. Near-certainty costs nothing.
+func drawUnusual(rng *rand.Rand, n int, p []float64, usual int32, visit func(word int, outcome int32, worlds uint64)) {
+	outcomes, shares, total := make([]int32, 0, listedWorlds), make([]float64, 0, listedWorlds), 0.0
+	for a, x := range p {
+		if x > 0 && int32(a) != usual {
+			outcomes, shares, total = append(outcomes, int32(a)), append(shares, x), total+x
 		}
 	}
-	if possible == 0 {
-		return to
+	if total == 0 {
+		return
 	}
-	from := len(to)
 	if total < denseShare {
+		normalize(shares)
 		rate := -math.Log1p(-total)
 		for w := math.Floor(rng.ExpFloat64() / rate); w < float64(n); w += 1 + math.Floor(rng.ExpFloat64()/rate) {
-			to = append(to, Deviation{int32(w), int32(last)})
+			visit(int(w)/wordWorlds, outcomes[factor.Pick(rng, shares)], 1<<(int(w)%wordWorlds))
 		}
-	} else {
-		for first := 0; first < n; first += 64 {
-			for word := randomBits(rng, total) >> max(first+64-n, 0); word != 0; word &= word - 1 {
-				to = append(to, Deviation{int32(first + bits.TrailingZeros64(word)), int32(last)})
-			}
+		return
+	}
+	// Each share becomes that among the worlds which no earlier outcome took.
+	for k, later := len(shares)-1, 0.0; k >= 0; k-- {
+		later += shares[k]
+		shares[k] /= later
+	}
+	for word := 0; word*wordWorlds < n; word++ {
+		left := randomBits(rng, total, math.MaxUint64>>max((word+1)*wordWorlds-n, 0))
+		for k := 0; left != 0; k++ {
+			taken := randomBits(rng, shares[k], left)
+			visit(word, outcomes[k], taken)
+			left &^= taken
 		}
 	}
-	if possible > 1 {
-		normalize(others)
-		for i := from; i < len(to); i++ {
-			to[i].Alt = factor.Pick(rng, others)
-		}
-	}
-	return to
 }
 
-// randomBits returns 64 independent bits, each set with probability p. It compares
-// 64 uniform numbers with p, one binary digit at a time, until all are decided.
-func randomBits(rng *rand.Rand, p float64) (below uint64) {
-	for undecided := ^uint64(0); undecided != 0; {
+// randomBits keeps each of some bits with probability p, independently. It compares
+// a uniform number for each with p, one binary digit at a time, until all are decided.
+func randomBits(rng *rand.Rand, p float64, undecided uint64) (below uint64) {
+	if p >= 1 {
+		return undecided
+	}
+	for undecided != 0 && p > 0 {
 		digits := rng.Uint64()
 		if p *= 2; p >= 1 {
 			p, below, undecided = p-1, below|undecided&^digits, undecided&digits
@@ -59,4 +67,30 @@ func randomBits(rng *rand.Rand, p float64) (below uint64) {
 		}
 	}
 	return below
+}
+
+// deviationList turns words of worlds, which come in order, into deviations.
+type deviationList struct {
+	list []Deviation
+	// The worlds of the word in hand, and the alternative in each.
+	word   int
+	worlds uint64
+	alts   [wordWorlds]int32
+}
+
+func (l *deviationList) add(word int, alt int32, worlds uint64) {
+	if word != l.word {
+		l.flush()
+	}
+	for l.word, l.worlds = word, l.worlds|worlds; worlds != 0; worlds &= worlds - 1 {
+		l.alts[bits.TrailingZeros64(worlds)] = alt
+	}
+}
+
+func (l *deviationList) flush() []Deviation {
+	for ; l.worlds != 0; l.worlds &= l.worlds - 1 {
+		bit := bits.TrailingZeros64(l.worlds)
+		l.list = append(l.list, Deviation{int32(l.word*wordWorlds + bit), l.alts[bit]})
+	}
+	return l.list
 }

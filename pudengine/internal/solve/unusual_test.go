@@ -11,7 +11,9 @@ func TestUnusualOutcomesHaveTheirProbabilities(t *testing.T) {
 	const n = 200_003
 	for _, p := range [][]float64{{1, 0}, {0.99, 0.01}, {0.97, 0.01, 0.02}, {0.9, 0.1}, {0.5, 0.5}, {0.3, 0.45, 0, 0.25}, {0, 1}} {
 		counts, previous := make([]float64, len(p)), int32(-1)
-		for _, d := range appendUnusual(nil, factor.Random(1, 2), n, p, 0) {
+		var l deviationList
+		drawUnusual(factor.Random(1, 2), n, p, 0, l.add)
+		for _, d := range l.flush() {
 			if d.World <= previous || d.World >= n || d.Alt == 0 {
 				t.Fatalf("%v: got %v after world %d", p, d, previous)
 			}

@@ -4,7 +4,9 @@ CREATE TABLE pud_store.rows_7 (
   observed_1 integer,
   observed_2 character(9) COLLATE pg_catalog."C",
   observed_3 text,
-  pud_edited varbit NOT NULL
+  pud_kept float8 NOT NULL,
+  pud_dropped float8,
+  pud_reason text
 );
 ALTER TABLE pud_store.rows_7 ENABLE ROW LEVEL SECURITY,
   ALTER pud_id SET STATISTICS 10,
@@ -12,63 +14,19 @@ ALTER TABLE pud_store.rows_7 ENABLE ROW LEVEL SECURITY,
   ALTER observed_1 SET STATISTICS 0,
   ALTER observed_2 SET STATISTICS 0,
   ALTER observed_3 SET STATISTICS 0,
-  ALTER pud_edited SET STATISTICS 0;
-CREATE TABLE pud_store.versions_7 (
-  pud_id integer NOT NULL,
-  pud_version integer NOT NULL,
-  pud_probability float8 NOT NULL,
-  pud_most_likely boolean NOT NULL,
-  pud_edited varbit NOT NULL
-);
-ALTER TABLE pud_store.versions_7 ENABLE ROW LEVEL SECURITY,
-  REPLICA IDENTITY FULL,
-  ALTER pud_id SET STATISTICS 10,
-  ALTER pud_version SET STATISTICS 0,
-  ALTER pud_probability SET STATISTICS 10,
-  ALTER pud_most_likely SET STATISTICS 0,
-  ALTER pud_edited SET STATISTICS 0;
-CREATE TABLE pud_store.candidates_7 (
-  pud_id integer NOT NULL,
-  pud_column text NOT NULL,
-  pud_value text,
-  pud_probability float8 NOT NULL,
-  pud_most_likely boolean NOT NULL
-);
-ALTER TABLE pud_store.candidates_7 ENABLE ROW LEVEL SECURITY,
-  REPLICA IDENTITY FULL,
-  ALTER pud_id SET STATISTICS 10,
-  ALTER pud_column SET STATISTICS 0,
-  ALTER pud_value SET STATISTICS 0,
-  ALTER pud_probability SET STATISTICS 10,
-  ALTER pud_most_likely SET STATISTICS 0;
-CREATE TABLE pud_store.repairs_7 (
-  pud_id integer NOT NULL,
-  pud_column text,
-  pud_observed text,
-  pud_value text,
-  pud_probability float8 NOT NULL,
-  pud_reason text
-);
-ALTER TABLE pud_store.repairs_7 ENABLE ROW LEVEL SECURITY,
-  REPLICA IDENTITY FULL,
-  ALTER pud_id SET STATISTICS 10,
-  ALTER pud_column SET STATISTICS 0,
-  ALTER pud_observed SET STATISTICS 0,
-  ALTER pud_value SET STATISTICS 0,
-  ALTER pud_probability SET STATISTICS 10,
+  ALTER pud_kept SET STATISTICS 10,
+  ALTER pud_dropped SET STATISTICS 10,
   ALTER pud_reason SET STATISTICS 0;
 CREATE TABLE pud_store.worlds_7 (
   pud_id integer NOT NULL,
   pud_few smallint[],
-  pud_mask bit(1088),
-  pud_edited varbit NOT NULL
+  pud_mask bit(1088)
 );
 ALTER TABLE pud_store.worlds_7 ENABLE ROW LEVEL SECURITY,
   REPLICA IDENTITY FULL,
   ALTER pud_id SET STATISTICS 10,
   ALTER pud_few SET STATISTICS 0,
-  ALTER pud_mask SET STATISTICS 0,
-  ALTER pud_edited SET STATISTICS 0;
+  ALTER pud_mask SET STATISTICS 0;
 CREATE FUNCTION pud_store.source_7() RETURNS SETOF record LANGUAGE sql STABLE PARALLEL SAFE
   AS 'SELECT s."id", s."the ""city""", s."price" FROM "public"."shop''s" AS s';
 GRANT EXECUTE ON FUNCTION pud_store.source_7() TO PUBLIC;
@@ -88,7 +46,7 @@ WHERE pud.check_reader(7)
         ROW(r.observed_1, r.observed_2, r.observed_3)))
 UNION ALL
 SELECT
-  ~ d.pud_worlds,
+  CASE WHEN r.pud_changed THEN coalesce(v.pud_mask, (SELECT bit_or(B'1'::bit(1088) >> w) FROM unnest(v.pud_few) AS w)) ELSE ~ coalesce(v.pud_mask, (SELECT bit_or(B'1'::bit(1088) >> w) FROM unnest(v.pud_few) AS w)) END,
   s."id",
   s."the ""city""",
   s."price"
@@ -97,34 +55,14 @@ FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLAT
       AND record_image_eq(
         ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
         ROW(r.observed_1, r.observed_2, r.observed_3))
-  LEFT JOIN (
-    SELECT v.pud_id, bit_or(coalesce(v.pud_mask, (SELECT bit_or(B'1'::bit(1088) >> w) FROM unnest(v.pud_few) AS w))) AS pud_worlds
-    FROM pud_store.worlds_7 AS v GROUP BY v.pud_id
-  ) AS d ON d.pud_id = r.pud_id
+  LEFT JOIN pud_store.worlds_7 AS v ON v.pud_id = r.pud_id
 WHERE pud.check_reader(7)
-  AND r.pud_changed IS NOT TRUE
-UNION ALL
-SELECT
-  coalesce(v.pud_mask, (SELECT bit_or(B'1'::bit(1088) >> w) FROM unnest(v.pud_few) AS w)),
-  s."id",
-  s."the ""city""",
-  s."price"
-FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
-  JOIN pud_store.rows_7 AS r ON s."id" OPERATOR(pg_catalog.=) r.observed_1
-      AND record_image_eq(
-        ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
-        ROW(r.observed_1, r.observed_2, r.observed_3))
-  JOIN pud_store.worlds_7 AS v ON v.pud_id = r.pud_id
-WHERE pud.check_reader(7)
-  AND r.pud_changed;
+  AND (r.pud_changed IS NOT TRUE OR v.pud_id IS NOT NULL);
 GRANT SELECT ON pud_store.sampled_7 TO PUBLIC;
 
 
 ALTER TABLE pud_store.rows_7 ADD PRIMARY KEY (pud_id);
 CREATE UNIQUE INDEX ON pud_store.rows_7 (observed_1);
-CREATE INDEX ON pud_store.versions_7 (pud_id);
-CREATE INDEX ON pud_store.candidates_7 (pud_id);
-CREATE INDEX ON pud_store.repairs_7 (pud_id);
 
 
 -- mli
@@ -159,8 +97,8 @@ WHERE pud.check_reader(7)
         ROW(r.observed_1, r.observed_2, r.observed_3)))
 UNION ALL
 SELECT
-  v.pud_probability,
-  v.pud_most_likely,
+  r.pud_kept,
+  NOT r.pud_changed,
   s."id",
   s."the ""city""",
   s."price"
@@ -169,36 +107,35 @@ FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLAT
       AND record_image_eq(
         ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
         ROW(r.observed_1, r.observed_2, r.observed_3))
-  JOIN pud_store.versions_7 AS v ON v.pud_id = r.pud_id
 WHERE pud.check_reader(7)
 
 -- candidates
 SELECT
   s."id",
-  c.pud_column,
-  c.pud_value,
-  c.pud_probability,
-  c.pud_most_likely
+  NULL::text AS pud_column,
+  NULL::text AS pud_value,
+  r.pud_dropped AS pud_probability,
+  NULL::boolean AS pud_most_likely
 FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
   JOIN pud_store.rows_7 AS r ON s."id" OPERATOR(pg_catalog.=) r.observed_1
       AND record_image_eq(
         ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
         ROW(r.observed_1, r.observed_2, r.observed_3))
-  JOIN pud_store.candidates_7 AS c ON c.pud_id = r.pud_id
 WHERE pud.check_reader(7)
+  AND false
 
 -- repairs
 SELECT
   s."id",
-  c.pud_column,
-  c.pud_observed,
-  c.pud_value,
-  c.pud_probability,
-  c.pud_reason
+  NULL::text AS pud_column,
+  NULL::text AS pud_observed,
+  NULL::text AS pud_value,
+  r.pud_dropped AS pud_probability,
+  r.pud_reason AS pud_reason
 FROM pud_store.source_7() AS s ("id" integer, "the ""city""" public.place COLLATE pg_catalog."C", "price" text)
   JOIN pud_store.rows_7 AS r ON s."id" OPERATOR(pg_catalog.=) r.observed_1
       AND record_image_eq(
         ROW(s."id", CAST(s."the ""city""" AS character(9)), s."price"),
         ROW(r.observed_1, r.observed_2, r.observed_3))
-  JOIN pud_store.repairs_7 AS c ON c.pud_id = r.pud_id
 WHERE pud.check_reader(7)
+  AND r.pud_changed

@@ -1,0 +1,140 @@
+package publish
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"math"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/pud-fdw/pud-fdw/pudengine"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// bucketRows is the mean size of a bucket. Even the largest then stays below
+// the 2 kB from which Postgres compresses a row.
+const bucketRows = 64
+
+// independentRow is all that is stored of such a row.
+type independentRow struct {
+	fingerprint int64
+	probability float64
+}
+
+// fingerprinted says whether a row goes to runsql.Independent, and nowhere else.
+// One that has copies does not, because each needs worlds of its own.
+func (e *encoder) fingerprinted(row pudengine.RowMarginal) bool {
+	return e.fingerprints && row.Independent && row.Versions[0].MostLikely && !e.table.HasCopy(row.Row)
+}
+
+// independent writes the buckets of runsql.Independent, in COPY's binary format.
+func (e *encoder) independent(w *copyWriter) {
+	const header, trailer, fields = "PGCOPY\n\xff\r\n\x00" + "\x00\x00\x00\x00" + "\x00\x00\x00\x00", "\xff\xff", 4
+	rows := e.independentRows()
+	w.buffer = append(w.buffer, header...)
+	for number, bucket := range buckets(rows) {
+		w.buffer = binary.BigEndian.AppendUint16(w.buffer, fields)
+		w.words(4, uint32(number))
+		w.eightBytes(e.salt)
+		w.arrayHeader(pgtype.Int8OID, len(bucket))
+		for _, i := range bucket {
+			w.eightBytes(uint64(rows[i].fingerprint))
+		}
+		w.arrayHeader(pgtype.Float8OID, len(bucket))
+		for _, i := range bucket {
+			w.eightBytes(math.Float64bits(rows[i].probability))
+		}
+		if !w.flushIfFull() {
+			return
+		}
+	}
+	w.buffer = append(w.buffer, trailer...)
+}
+
+func (e *encoder) independentRows() []independentRow {
+	rows := make([]independentRow, 0, e.table.Data.Len())
+	var block rowBlock
+	var text []byte
+	hash := func() {
+		for i := range block.load(e.table) {
+			text = text[:0]
+			for c := range e.table.Columns {
+				text = append(appendQuoted(text, block.cell(i, c)), ',')
+			}
+			sum := sha256.Sum256(text)
+			rows[len(rows)-len(block.rows)+i].fingerprint = int64(binary.BigEndian.Uint64(sum[:]))
+		}
+		block.rows = block.rows[:0]
+	}
+	for row := range e.posterior.Rows(e.r) {
+		if !e.fingerprinted(row) {
+			continue
+		}
+		rows = append(rows, independentRow{probability: min(row.Versions[0].Probability, 1)})
+		if block.rows = append(block.rows, row.Row); len(block.rows) == blockRows {
+			hash()
+		}
+	}
+	hash()
+	return rows
+}
+
+// appendQuoted does what Postgres's quote_nullable does.
+func appendQuoted(to []byte, c cell) []byte {
+	if c.value == relation.Null {
+		return append(to, "NULL"...)
+	}
+	plain := true
+	for i := range len(c.text) {
+		plain = plain && c.text[i] != '\'' && c.text[i] != '\\'
+	}
+	if plain {
+		return append(append(append(to, '\''), c.text...), '\'')
+	}
+	if strings.Contains(c.text, `\`) {
+		to = append(to, 'E')
+	}
+	return append(append(append(to, '\''), quoteDoubler.Replace(c.text)...), '\'')
+}
+
+var quoteDoubler = strings.NewReplacer(`'`, `''`, `\`, `\\`)
+
+// buckets lists the positions of the rows in each bucket. A row's bucket is the
+// absolute value of its fingerprint, modulo their number.
+func buckets(rows []independentRow) [][]int32 {
+	all := make([][]int32, (len(rows)+bucketRows-1)/bucketRows)
+	of := func(i int) int64 {
+		rest := rows[i].fingerprint % int64(len(all))
+		return max(rest, -rest)
+	}
+	sizes, space := make([]int32, len(all)), make([]int32, len(rows))
+	for i := range rows {
+		sizes[of(i)]++
+	}
+	for b, size := range sizes {
+		all[b], space = space[:0:size], space[size:]
+	}
+	for i := range rows {
+		b := of(i)
+		all[b] = append(all[b], int32(i))
+	}
+	return all
+}
+
+func (w *copyWriter) words(words ...uint32) {
+	for _, word := range words {
+		w.buffer = binary.BigEndian.AppendUint32(w.buffer, word)
+	}
+}
+
+// eightBytes writes a bigint or a float8, as a field or as an element of an array.
+func (w *copyWriter) eightBytes(value uint64) {
+	w.buffer = binary.BigEndian.AppendUint64(append(w.buffer, 0, 0, 0, 8), value)
+}
+
+// arrayHeader starts a field that holds n elements of eight bytes.
+func (w *copyWriter) arrayHeader(element uint32, n int) {
+	const headerBytes, elementBytes, dimensions, nulls, lowerBound = 20, 12, 1, 0, 1
+	w.words(uint32(headerBytes+n*elementBytes), dimensions, nulls, element, uint32(n), lowerBound)
+}
