@@ -16,8 +16,7 @@ func (f *autoFit) readText(labels []Label) {
 		spec := reading.Spec{Columns: make([]reading.ColumnSpec, len(f.table.Columns))}
 		for i := range spec.Columns {
 			s := f.Columns[i]
-			// Text is not read anew against a domain, which the core enforces.
-			spec.Columns[i] = reading.ColumnSpec{Frozen: f.fixed(i) || s.Domain != nil, NotNull: s.NotNull, Type: (*reading.Type)(s.Type)}
+			spec.Columns[i] = reading.ColumnSpec{Frozen: f.fixed(i), NotNull: s.NotNull, Domain: s.Domain, Type: (*reading.Type)(s.Type)}
 		}
 		for _, l := range labels {
 			spec.Columns[l.Column].Labels = append(spec.Columns[l.Column].Labels, reading.Label{Row: l.Row, Value: l.Value})

@@ -102,7 +102,16 @@ func TestAPlaceholderThatOtherColumnsPredictStays(t *testing.T) {
 	if r := phones.Reading(table.Columns[1].Cells[24]); r != nil {
 		t.Errorf("the shop without a phone was read as %+v", r)
 	}
-	if r := phones.Reading(table.Columns[1].Cells[0]); r == nil || !r.Blanked {
+	if r := phones.Reading(table.Columns[1].Cells[0]); r == nil || r.Noise != Placeholder {
 		t.Errorf("the scattered placeholder was read as %+v", r)
+	}
+}
+
+func TestALoneCodeTakesTheCaseOfTheOthers(t *testing.T) {
+	codes := numbered("SKU-%05d", 1000, 60)
+	for text, want := range map[string]string{"sku-01062": "SKU-01062", "x7": "x7", "see note 4": "see note 4"} {
+		if got := readAmong(t, ColumnSpec{}, text, codes); got.text != want {
+			t.Errorf("%q among codes is %+v, want %q", text, got, want)
+		}
 	}
 }

@@ -96,13 +96,16 @@ func usualCase(c *census) letterCase {
 }
 
 // caseReader restores the column's usual case where more rows spell the value
-// that way, or where a lone value of words is wholly in the opposite case.
+// that way, or where a lone value is wholly in the opposite case.
 func caseReader(c *census) reader {
 	usual := usualCase(c)
 	if usual == caseless {
 		return nil
 	}
 	respell := respeller(c, usual)
+	looks := sync.OnceValue(func() *forms { return formsOf(c) })
+	// A text with digits may be a code of another kind, unless it then looks like all the others.
+	fits := func(read string) bool { return !hasDigit(read) || looks()[formOf(read)] >= formShare }
 	return func(v relation.Value, text string) *guess {
 		own := caseOf(text)
 		// After a number, case may tell units apart: 5 mW is not 5 MW.
@@ -115,7 +118,7 @@ func caseReader(c *census) reader {
 		// In short codes, case often carries meaning.
 		case twins > c.count(v) && (len(text) > 3 || twins >= 10*c.count(v)):
 			return either(Case, text, cell{text: read}, twinProbability, "More rows hold this value in the column's usual case.")
-		case own|usual == mixedCase && own&usual == 0 && c.count(v) == 1 && len(text) > 4 && !hasDigit(text) && !IsPlaceholder(text):
+		case own|usual == mixedCase && own&usual == 0 && c.count(v) == 1 && len(text) > 4 && !IsPlaceholder(text) && fits(read):
 			return either(Case, text, cell{text: read}, loneProbability, "Nearly all of the column is in the opposite case.")
 		}
 		return nil

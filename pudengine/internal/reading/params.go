@@ -21,6 +21,7 @@ type Params struct {
 type columnParams struct {
 	Frozen  bool         `json:"frozen,omitempty"`
 	NotNull bool         `json:"not_null,omitempty"`
+	Domain  []string     `json:"domain,omitempty"`
 	Typed   *typedParams `json:"typed,omitempty"`
 	// Rewrites is ordered by confidence. The first that changes a value reads it.
 	Rewrites []rewrite `json:"rewrites,omitempty"`
@@ -32,7 +33,6 @@ type columnParams struct {
 type guess struct {
 	noise   Noise
 	options []option
-	blanked bool
 	reason  string
 }
 
@@ -70,12 +70,12 @@ func Learn(t *relation.Table, spec Spec) *Params {
 		if i < len(spec.Columns) {
 			s = spec.Columns[i]
 		}
-		if c.Kind == relation.Opaque || s.Frozen && s.Type == nil {
+		if c.Kind == relation.Opaque || s.Type == nil && (s.Frozen || s.Domain != nil && len(s.Domain) == 0) {
 			continue
 		}
 		counted := newCensus(c)
 		p.Columns[c.Name] = learnColumn(counted, s)
-		if s.Type == nil && c.Kind == relation.Text {
+		if s.Type == nil && s.Domain == nil && c.Kind == relation.Text {
 			free = append(free, counted)
 		}
 	}
@@ -87,12 +87,15 @@ func Learn(t *relation.Table, spec Spec) *Params {
 
 func learnColumn(c *census, s ColumnSpec) *columnParams {
 	p := &columnParams{Frozen: s.Frozen, NotNull: s.NotNull}
+	for _, v := range s.Domain {
+		p.Domain = append(p.Domain, c.Text(v))
+	}
 	examples := examplesOf(c, s.Labels)
 	p.Right = rightTexts(examples)
 	if s.Type != nil {
 		p.Typed = learnTyped(c, *s.Type, examples)
 		p.Rewrites = learnSpellings(*s.Type, examples)
-	} else {
+	} else if s.Domain == nil {
 		p.Rewrites = learnRewrites(c, examples)
 	}
 	return p
@@ -125,10 +128,13 @@ func (p *columnParams) readers(c *census) []reader {
 	var readers []reader
 	if p.Typed != nil {
 		readers = append(readers, spellingReader(p.Rewrites))
-		if !p.Frozen && !p.NotNull && p.Typed.Type.Kind == relation.Number {
+		if !p.Frozen && p.Domain == nil && !p.NotNull && p.Typed.Type.Kind == relation.Number {
 			readers = append(readers, unless(p.Right, sentinelReader(c, p.Typed.Type.Canonical)))
 		}
 		return append(readers, p.Typed.read)
+	}
+	if p.Domain != nil {
+		return []reader{unless(p.Right, p.readOutsideDomain)}
 	}
 	readers = append(readers, rewriteReader(p.Rewrites))
 	if !p.NotNull && c.Kind != relation.Date && c.Kind != relation.Boolean {
@@ -196,7 +202,7 @@ func (g *guess) intern(c *relation.Column, observed relation.Value) *Reading {
 	if o := g.options[0]; len(g.options) == 1 && o.same && o.text == c.Text(observed) {
 		return nil
 	}
-	r := &Reading{Noise: g.noise, Blanked: g.blanked, Reason: g.reason, Options: make([]Option, len(g.options))}
+	r := &Reading{Noise: g.noise, Reason: g.reason, Options: make([]Option, len(g.options))}
 	for i, o := range g.options {
 		r.Options[i] = Option{Value: o.intern(c), Probability: o.probability, Same: o.same}
 	}

@@ -2,6 +2,7 @@ package reading
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -102,9 +103,19 @@ func placeholderReader(c *census) reader {
 		if !misfit(v, text) {
 			return nil
 		}
-		g := either(Placeholder, text, null, placeholderProbability, "The text is a placeholder for a missing value, and unlike the column's other values.")
-		g.blanked = true
-		return g
+		return either(Placeholder, text, null, placeholderProbability, "The text is a placeholder for a missing value, and unlike the column's other values.")
+	}
+}
+
+// readOutsideDomain reads as NULL the placeholders that a domain does not list.
+func (p *columnParams) readOutsideDomain(_ relation.Value, text string) *guess {
+	listed := func(value string) bool { return strings.EqualFold(value, trim(text)) }
+	if p.NotNull || !IsPlaceholder(text) && trim(text) != "" || slices.ContainsFunc(p.Domain, listed) {
+		return nil
+	}
+	return &guess{
+		noise: Unreadable, options: []option{{cell: null, probability: 1}},
+		reason: "The text is a placeholder for a missing value, and not in the column's domain.",
 	}
 }
 
@@ -166,8 +177,6 @@ func sentinelReader(c *census, canonical func(string) (string, bool)) reader {
 				return nil
 			}
 		}
-		g := either(Placeholder, text, null, sentinelProbability, "The number is a common placeholder, and lies far outside the column's other values.")
-		g.blanked = true
-		return g
+		return either(Placeholder, text, null, sentinelProbability, "The number is a common placeholder, and lies far outside the column's other values.")
 	}
 }

@@ -22,6 +22,9 @@ type ColumnSpec struct {
 	// NotNull keeps a placeholder from being read as NULL.
 	NotNull bool
 	Type    *Type
+	// Domain, if not nil, lists the column's only values. The core matches other
+	// text to them, so only the Type and placeholders are read.
+	Domain []relation.Value
 	// Labels includes the labelled cells that were already right. They only
 	// teach: pinning them is up to the caller.
 	Labels []Label
@@ -97,9 +100,6 @@ type Reading struct {
 	// Options lists the readings, the most likely first. Their probabilities add
 	// up to 1. In a column with no Type, the observed value is among them.
 	Options []Option
-	// Blanked says that a NULL among the options stands for a value that is
-	// missing, which other evidence may supply.
-	Blanked bool
 	// Reason is one sentence that explains the options other than the observed.
 	Reason string
 }

@@ -2,7 +2,6 @@ package reading
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"sort"
 	"strings"
@@ -95,16 +94,7 @@ func learnTyped(c *census, t Type, examples []example) *typedParams {
 			parsed = append(parsed, agreeing)
 		}
 	}
-	var positions []float64
-	for _, parses := range parsed {
-		if unambiguous(parses) {
-			positions = append(positions, parses[0].position)
-		}
-	}
-	slices.Sort(positions)
-	for _, i := range sample(len(positions), anchorCount) {
-		p.Anchors = append(p.Anchors, positions[i])
-	}
+	p.Anchors = anchorsOf(parsed)
 	// The second round lets each convention profit from what the others settled.
 	for range 2 {
 		for c := range conventions {
@@ -114,36 +104,26 @@ func learnTyped(c *census, t Type, examples []example) *typedParams {
 	return p
 }
 
+func anchorsOf(parsed [][]parse) (anchors []float64) {
+	var positions []float64
+	for _, parses := range parsed {
+		if unambiguous(parses) {
+			positions = append(positions, parses[0].position)
+		}
+	}
+	slices.Sort(positions)
+	for _, i := range sample(len(positions), anchorCount) {
+		anchors = append(anchors, positions[i])
+	}
+	return anchors
+}
+
 // prior lets dates with dots follow the column's other dates, if those are settled.
 func (p *typedParams) prior(c convention) float64 {
 	if other := p.Shares[dayFirst]; c == dottedDayFirst && (other > 0.9 || other < 0.1) {
 		return (conventionPriors[c] + 3*other) / 4
 	}
 	return conventionPriors[c]
-}
-
-func (p *typedParams) learnUnits(c *census) {
-	values, rows := map[string]int{}, map[measure]int{}
-	for _, v := range c.survey {
-		for _, x := range p.Type.parse(c.Text(v), "") {
-			if x.unit != "" {
-				values[unitWord(x.unit)]++
-				if m, ok := measureOf(x.unit); ok {
-					rows[m] += c.count(v)
-				}
-				break
-			}
-		}
-	}
-	most := 0
-	for _, unit := range slices.Sorted(maps.Keys(values)) {
-		if values[unit] >= min(unitValues, len(c.survey)) {
-			p.Units = append(p.Units, unit)
-		}
-		if m, ok := measureOf(unit); ok && rows[m] > most {
-			p.MainUnit, most = unit, rows[m]
-		}
-	}
 }
 
 // evidence returns what each value says about one convention.
@@ -189,7 +169,7 @@ func (p *typedParams) read(_ relation.Value, text string) *guess {
 	parses := p.Type.parse(text, p.MainUnit)
 	if len(parses) == 0 {
 		return &guess{
-			noise: Unreadable, blanked: true, options: []option{{cell: null, probability: 1}},
+			noise: Unreadable, options: []option{{cell: null, probability: 1}},
 			reason: "The text has no reading as " + p.Type.noun() + " that fits the declared type.",
 		}
 	}
@@ -204,7 +184,7 @@ func (p *typedParams) read(_ relation.Value, text string) *guess {
 		for i := range g.options {
 			g.options[i].probability *= trust
 		}
-		g.options, g.blanked = append(g.options, option{cell: null, probability: 1 - trust}), true
+		g.options = append(g.options, option{cell: null, probability: 1 - trust})
 		if trust < 0.5 {
 			g.noise, g.reason = Unreadable, "The text holds digits, but is more likely a code or a phrase than a number."
 		}

@@ -3,6 +3,7 @@ package reading
 import (
 	"math/big"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -113,6 +114,13 @@ func TestTheColumnDecides(t *testing.T) {
 		{numeric, "5%", "5", []string{"6%", "7%"}, 0.5, 0.8},
 		{fraction, "5%", "0.05", []string{"16%", "47%"}, 0.95, 1},
 		{numeric, "500 g", "0.5", []string{"1 kg", "0.7 kg", "2 kg"}, 0.9, 1},
+		{numeric, "3900 g", "3.9", numbered("%d.25", 0, 6), 0.95, 1},
+		{numeric, "3900 g", "3.9", append(numbered("%d.25", 0, 6), "3.02 kg"), 0.95, 1},
+		{numeric, "1.2 kg", "1200", numbered("%d50", 3, 20), 0.95, 1},
+		{numeric, "2 GB", "2000", numbered("%d00", 5, 30), 0.95, 1},
+		{numeric, "90 min", "1.5", numbered("%d.25", 0, 6), 0.95, 1},
+		{numeric, "750 g", "750", numbered("%d50", 3, 20), 0.95, 1},
+		{numeric, "25 kg", "25", numbered("%d.25", 0, 9), 0.95, 1},
 		{numeric, "5m", "5", []string{"3", "7", "4"}, 0.9, 1},
 		{numeric, "5M", "5000000", []string{"3000000", "7500000", "900k"}, 0.9, 1},
 		{date, "03/04/2020", "2020-04-03", []string{"25/04/2020", "13/01/2020"}, 0.95, 1},
@@ -173,4 +181,18 @@ func FuzzTypedText(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestAColumnsNameHintsAtItsUnit(t *testing.T) {
+	for name, want := range map[string]string{"weight": "5", "weight_kg": "2.27", "weightKg": "2.27", "price_per_kg": "5"} {
+		c := relation.NewColumn(name, relation.Text)
+		for _, text := range append([]string{"5 lb"}, numbered("%d.5", 1, 8)...) {
+			c.Cells = append(c.Cells, c.Intern(text))
+		}
+		as := &Type{Kind: relation.Number, Precision: 6, Scale: 2}
+		got := read(t, &relation.Table{Columns: []*relation.Column{c}}, Spec{[]ColumnSpec{{Type: as}}}).Columns[0]
+		if text := c.Text(got.Cells[0]); strings.TrimSuffix(text, ".00") != want {
+			t.Errorf("5 lb in a column named %s is %s, want %s", name, text, want)
+		}
+	}
 }
