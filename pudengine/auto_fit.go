@@ -165,4 +165,4 @@ func (f *autoFit) report() {
 }
 
 func (f *autoFit) parameters() []Parameter { return f.learned }
-func (f *autoFit) warnings() []string      { return f.notes }
+func (f *autoFit) warnings() []string      { return slices.Concat(f.notes, f.core.Leftovers()) }

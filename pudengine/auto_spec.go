@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/auto"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/partition"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/reading"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -49,6 +50,8 @@ func (f *autoFit) spec(ctx context.Context) (auto.Spec, error) {
 					return spec, fmt.Errorf("constraint %s: %w", c.Name, err)
 				}
 				checks[column] = append(checks[column], check)
+			} else if !ok && rule.Relation == f.relation {
+				spec.Compared = append(spec.Compared, ground.Columns(rule.Expression.Inputs(), 0))
 			}
 		}
 	}

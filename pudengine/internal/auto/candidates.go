@@ -19,7 +19,7 @@ func (s *search) candidates(c *column, lookBack bool, to []relation.Value) []rel
 		}
 	}
 	// A blank that may stay is filled only on the word of a rule, never by a guess.
-	guess := lost && (y != relation.Null || c.allowed[y] < 1 || opened)
+	guess := lost && (y != relation.Null || c.allowed[y] < 1 || opened) && !s.clueless(c)
 	before := len(to)
 	for _, l := range c.in {
 		to = l.suggest(s.row, s.x, guess, to)
@@ -48,6 +48,14 @@ func (s *search) candidates(c *column, lookBack bool, to []relation.Value) []rel
 		return v != y && v != s.x[c.index] && v != unknown && (c.allowed[v] == 0 || v == relation.Null && c.spec.NotNull)
 	})
 }
+
+// clueless reports whether a cell breaks a check, may be NULL, and has no other
+// cell to go by. A guess would only be the column's commonest value.
+func (s *search) clueless(c *column) bool {
+	return c.breaches(c.seen[s.row]) && len(c.in)+len(c.out) == 0 && c.nullable() && (s.opened == nil || s.opened[c.index] == nil)
+}
+
+func (c *column) nullable() bool { return !c.spec.NotNull && c.allowed[relation.Null] > 0 }
 
 // outvoted reports whether a cell is in a group with a firm value, which leaves
 // no chance to values from elsewhere.

@@ -90,11 +90,11 @@ func (m *Model) resolve(f *finding, opened [][]relation.Value, withUnknown bool,
 // otherwise becomes NULL.
 func (c *column) publishable(row int32, v relation.Value, opened bool) (relation.Value, bool) {
 	y := c.seen[row]
-	nullable := !c.spec.NotNull && c.allowed[relation.Null] > 0
+	nullable := c.nullable()
 	switch {
 	case v != unknown:
 		return v, c.allowed[v] > 0
-	case c.allowed[y] > 0 && (!opened || !nullable) && !c.contested(row):
+	case c.allowed[y] > 0 && (!opened && c.allowed[y] > firmCheck || !nullable) && !c.contested(row):
 		return y, true
 	}
 	return relation.Null, nullable

@@ -52,6 +52,12 @@ func (m *Model) sharesDoubt(c Contrast) bool {
 func (m *Model) versionOf(c Contrast, values []relation.Value) *search {
 	s := newSearch(m)
 	s.load(c.Row)
+	s.opened = make([][]relation.Value, len(m.byIndex))
+	for i, col := range m.byIndex {
+		if col != nil && !col.fixed(c.Row) && c.Opened(i) {
+			s.opened[i] = []relation.Value{}
+		}
+	}
 	for k, j := range c.Columns {
 		// A value that is newer than the model is one that it has not scored.
 		if col := m.byIndex[j]; col != nil && int(values[k]) < len(col.count) {
@@ -84,7 +90,7 @@ func contrastCell(c *column, chosen, rival *search) []choice.Term {
 		choice.Term{Kind: choice.Frequency, LogOdds: base - allowed, Text: fmt.Sprintf(
 			"how common and how well formed each %s is: %s is in %s, %s in %d",
 			c.Name, quote(c, x), plural(int(c.count[x]), "row", "rows"), quote(c, y), c.count[y])},
-		choice.Term{Kind: choice.Noise, LogOdds: chosen.realization(c, x) - rival.realization(c, y), Text: describeNoise(c, chosen.row, x, y)},
+		choice.Term{Kind: choice.Noise, LogOdds: chosen.realization(c, x) - rival.realization(c, y), Text: describeNoise(c, chosen, rival)},
 	)
 }
 
@@ -157,23 +163,24 @@ func (m *Model) Damage(row, index int, v relation.Value) string {
 	if c == nil || int(v) >= len(c.count) || v == c.seen[row] {
 		return ""
 	}
-	return c.culprit(int32(row), v).name
+	return m.culprit(c, int32(row), v).name
 }
 
-func (c *column) culprit(row int32, v relation.Value) *kind {
-	shares := c.blame(v, c.shows(row))
-	return &kinds[max(slices.Index(shares[:], slices.Max(shares[:])), 0)]
-}
-
-func describeNoise(c *column, row int32, x, y relation.Value) string {
-	seen := c.seen[row]
+func describeNoise(c *column, chosen, rival *search) string {
+	x, y, seen := chosen.x[c.index], rival.x[c.index], c.seen[chosen.row]
+	culprit := func(s *search) string {
+		if d := s.exchangedWith(c, s.x[c.index]); d != nil {
+			return "exchanged with " + d.Name
+		}
+		return s.likeliestKind(c, s.x[c.index]).name
+	}
 	switch {
 	case y == seen:
-		return fmt.Sprintf("the chance that %s is damaged into %s (%s)", quote(c, x), quote(c, seen), c.culprit(row, x).name)
+		return fmt.Sprintf("the chance that %s is damaged into %s (%s)", quote(c, x), quote(c, seen), culprit(chosen))
 	case x == seen:
-		return fmt.Sprintf("%s would have had to be damaged into %s (%s)", quote(c, y), quote(c, seen), c.culprit(row, y).name)
+		return fmt.Sprintf("%s would have had to be damaged into %s (%s)", quote(c, y), quote(c, seen), culprit(rival))
 	}
-	return fmt.Sprintf("the chance that each is damaged into %s (%s, against %s)", quote(c, seen), c.culprit(row, x).name, c.culprit(row, y).name)
+	return fmt.Sprintf("the chance that each is damaged into %s (%s, against %s)", quote(c, seen), culprit(chosen), culprit(rival))
 }
 
 func describeLink(l link, chosen, rival *search) string {

@@ -23,6 +23,8 @@ type Model struct {
 	groupings        []*grouping
 	source           *column
 	found            []finding
+	// opened holds, by row and column, the values suggested at the last openings.
+	opened map[int32][][]relation.Value
 }
 
 func newModel(ctx context.Context, spec Spec, params *Params) (*Model, error) {

@@ -17,8 +17,13 @@ const (
 	truncation
 	rewriting
 	scaling
+	sign
+	abbreviation
 	kindCount
 )
+
+// rates holds, by kind, the share of cells that it damages.
+type rates [kindCount]float64
 
 // shown is an observed value, with the number of rows that show it in the cell's
 // own group. Those rows cannot be where the value was taken from.
@@ -57,6 +62,8 @@ type kind struct {
 	// needsRule marks noise that leaves a plausible value, and so can be told
 	// from variation only against a rule or a constraint.
 	needsRule bool
+	// needsBreach marks noise that is sought only in cells that break a check.
+	needsBreach bool
 	// witnesses is how many different values must be clear cases of the noise
 	// before a column is believed to have it.
 	witnesses int
@@ -71,6 +78,7 @@ func init() {
 	kinds = [kindCount]kind{
 		blank: blankKind(), replacement: replacementKind(), junk: junkKind(), typo: typoKind(),
 		restyling: restylingKind(), truncation: truncationKind(), rewriting: rewritingKind(), scaling: scalingKind(),
+		sign: signKind(), abbreviation: abbreviationKind(),
 	}
 }
 
@@ -90,8 +98,10 @@ type channel struct {
 	noise  *Noise
 	shared *Params
 	// rate repeats noise.Rates by index, and kept is the rest.
-	rate [kindCount]float64
+	rate rates
 	kept float64
+	// breach stands in for rate in a cell that breaks a check.
+	breach rates
 	// defaults repeats noise.Defaults by code, and defaulted is their total.
 	defaults  map[relation.Value]float64
 	defaulted float64
@@ -109,40 +119,54 @@ func (c *column) tune() {
 	}
 	c.kept = max(c.kept, 1-mostNoise)
 	c.tuneDefaults()
+	c.tuneBreaches()
 }
 
 // kappa returns the probability that a cell whose true value is x shows y.
-func (c *column) kappa(x relation.Value, seen shown) float64 {
-	y := seen.value
-	if x == y {
-		if x == relation.Null {
-			return 1
-		}
-		return c.kept
-	}
+func (c *column) kappa(x relation.Value, y shown) float64 { return c.kappaAt(c.ratesAt(y.value), x, y) }
+
+func (c *column) kappaAt(r *rates, x relation.Value, y shown) float64 {
 	switch {
+	case x == y.value && x == relation.Null:
+		return 1
+	case x == y.value:
+		return c.kept
 	case x == relation.Null:
-		return inventing * c.loss(seen)
-	case x == unknown || y == relation.Null:
-		return c.loss(seen)
+		return inventing * c.loss(r, y)
+	case x == unknown || y.value == relation.Null:
+		return c.loss(r, y)
 	}
-	return c.loss(seen) + c.distortion(x, y)
+	distortion := c.distortion(r, x, y.value)
+	return c.lossShare(x, distortion)*c.loss(r, y) + distortion
 }
 
 // loss returns the part of κ that does not depend on the true value.
-func (c *column) loss(y shown) float64 {
+func (c *column) loss(r *rates, y shown) float64 {
 	if y.value == relation.Null {
-		return c.rate[blank] + anything
+		return r[blank] + anything
 	}
-	return c.rate[replacement]*c.replacing(y) + (c.rate[junk]+anything)*c.junking(y)
+	return r[replacement]*c.replacing(y) + (r[junk]+anything)*c.junking(y)
 }
 
-// distortion returns the part of κ that does.
-func (c *column) distortion(x, y relation.Value) float64 {
+// lossShare returns the part of a loss that counts for x. A quantity's K is a
+// density, so a lost one is any of many, and seldom the very one that a
+// distortion points to.
+func (c *column) lossShare(x relation.Value, distortion float64) float64 {
+	switch {
+	case c.curve == nil:
+		return 1
+	case distortion > 0:
+		return 0
+	}
+	return c.curve.rung(x)
+}
+
+// distortion returns the part of κ that depends on the true value.
+func (c *column) distortion(r *rates, x, y relation.Value) float64 {
 	p := 0.0
 	for k := typo; k < kindCount; k++ {
-		if c.rate[k] > 0 {
-			p += c.rate[k] * kinds[k].density(c, x, y)
+		if r[k] > 0 {
+			p += r[k] * kinds[k].density(c, x, y)
 		}
 	}
 	return p
@@ -152,7 +176,7 @@ func (c *column) distortion(x, y relation.Value) float64 {
 func (c *column) resemblance(x, y relation.Value) float64 {
 	p := 0.0
 	for _, kind := range kinds {
-		if kind.variant != nil {
+		if kind.variant != nil && (!kind.needsBreach || c.breaches(y)) {
 			p += kind.variant(c, x, y)
 		}
 	}
@@ -160,14 +184,19 @@ func (c *column) resemblance(x, y relation.Value) float64 {
 }
 
 // blame shares out a change from x to y among the kinds of noise.
-func (c *column) blame(x relation.Value, y shown) (shares [kindCount]float64) {
-	total := 0.0
-	for k, kind := range kinds {
-		if kind.loss != nil {
-			shares[k] = (c.rate[k] + anything) * kind.loss(c, y)
-		} else if x > relation.Null && y.value != relation.Null && c.rate[k] > 0 {
-			shares[k] = c.rate[k] * kind.density(c, x, y.value)
+func (c *column) blame(r *rates, x relation.Value, y shown) (shares [kindCount]float64) {
+	total, lossShare := 0.0, 1.0
+	if x > relation.Null && y.value != relation.Null {
+		for k := typo; k < kindCount; k++ {
+			if r[k] > 0 {
+				shares[k] = r[k] * kinds[k].density(c, x, y.value)
+				total += shares[k]
+			}
 		}
+		lossShare = c.lossShare(x, total)
+	}
+	for k, kind := range kinds[:typo] {
+		shares[k] = lossShare * (r[k] + anything) * kind.loss(c, y)
 		total += shares[k]
 	}
 	for k := range shares {

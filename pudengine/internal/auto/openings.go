@@ -18,6 +18,7 @@ const mostOpenedNoise = 0.01
 // all findings, and by row and column the values suggested at each opening.
 func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, map[int32][][]relation.Value, error) {
 	opened := map[int32][][]relation.Value{}
+	m.opened = opened
 	if len(open) == 0 {
 		return m.found, opened, nil
 	}
@@ -43,6 +44,10 @@ func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, m
 		}
 		*extra = append(*extra, c.shortlist(c.seen[o.Row], o.Suggested, indexes)...)
 	}
+	rows := slices.Sorted(maps.Keys(opened))
+	if err := m.offerComparisons(ctx, rows, opened); err != nil {
+		return nil, nil, err
+	}
 	// A violation is evidence of noise that K alone could not see.
 	for _, c := range m.columns {
 		for k := typo; k < kindCount; k++ {
@@ -52,7 +57,6 @@ func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, m
 		}
 		defer c.tune()
 	}
-	rows := slices.Sorted(maps.Keys(opened))
 	chunks := make([][]finding, (len(rows)+chunkRows-1)/chunkRows)
 	parallel(len(chunks), func(i int) {
 		s := newSearch(m)
@@ -60,6 +64,7 @@ func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, m
 			s.opened = opened[row]
 			s.enter(row)
 			s.climb()
+			s.addExchanges()
 			chunks[i] = s.findings(chunks[i])
 		}
 	})

@@ -37,7 +37,7 @@ type proposals struct {
 }
 
 func (p *proposals) add(y, x relation.Value) {
-	if x != y && x != relation.Null && p.c.allowed[x] > 0 {
+	if x != y && x != relation.Null && p.c.allowed[x] > 0 && (!p.c.breaches(y) || !marksMissing(p.c.Text(y))) {
 		p.known = append(p.known, [2]relation.Value{y, x})
 	}
 }
@@ -59,16 +59,18 @@ func (c *column) proposeOrigins(first bool) *proposals {
 	}
 	if c.curve != nil {
 		c.curve.proposeOrigins(p)
-		return p
 	}
 	small := c.distinct <= smallVocabulary
 	for v := 1; v < len(c.count); v++ {
-		if n := c.count[v]; n > 0 && (small || n <= rare || c.allowed[v] < 1) {
+		if n := c.count[v]; n > 0 && (c.curve == nil && (small || n <= rare) || c.allowed[v] < 1) {
 			p.suspects = append(p.suspects, relation.Value(v))
 		}
 	}
 	for k, kind := range kinds {
-		if kind.origins != nil && first && c.rate[k] > 0 && (small || c.rate[k] >= startRate || c.established(k)) {
+		if c.curve != nil && !kind.needsBreach {
+			continue
+		}
+		if kind.origins != nil && first && (kind.needsBreach || c.rate[k] > 0 && (small || c.rate[k] >= startRate || c.established(k))) {
 			kind.origins(c, p)
 		}
 		if kind.guesses != nil && c.established(k) {

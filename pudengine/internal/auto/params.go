@@ -55,6 +55,8 @@ type Exception struct {
 type Noise struct {
 	// Rates holds, by kind, the share of cells that it damages.
 	Rates map[string]float64 `json:"rates"`
+	// Breaches holds the same for damage that leaves a cell breaking a check.
+	Breaches map[string]float64 `json:"breaches,omitempty"`
 	// Shown marks the kinds of which there were clear cases.
 	Shown map[string]bool `json:"shown,omitempty"`
 	// Rewrites holds the chance that each of Params.Rewrites hits a value to

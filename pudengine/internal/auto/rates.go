@@ -27,6 +27,9 @@ const (
 	// dormant is the rate of a kind of noise that a column has not been shown to
 	// have. It still lets overwhelming evidence repair a first case.
 	dormant = 1e-6
+	// suspected is the rate of powers of ten in a quantity with signs of them, but
+	// too few clear cases. It repairs only a number that then fits within about a fifth.
+	suspected = 3e-4
 	// presumedCases is how many cases of each kind a declared rule implies, since
 	// people declare rules on columns that go wrong.
 	presumedCases = 0.3
@@ -41,9 +44,10 @@ const (
 
 // tally is the expected count of each kind of noise in one column.
 type tally struct {
-	cases, clear [kindCount]float64
-	witnesses    [kindCount][]relation.Value
-	earned       [kindCount]bool
+	// breaches counts the cases that break a check, which cases has too.
+	cases, clear, breaches [kindCount]float64
+	witnesses              [kindCount][]relation.Value
+	earned                 [kindCount]bool
 
 	typist     *spell.Typist
 	replacedBy map[relation.Value]float64
@@ -59,20 +63,10 @@ func declared(rules []*rule) bool {
 	return slices.ContainsFunc(rules, func(r *rule) bool { return r.Declared != "" })
 }
 
-// constrained reports whether some row breaks one of the column's own constraints.
-func (c *column) constrained() bool {
-	for v := 1; v < len(c.count); v++ {
-		if c.count[v] > 0 && c.allowed[v] < 1 {
-			return true
-		}
-	}
-	return false
-}
-
 // distorted reports whether the column is known to have noise that needs no rule.
 func (c *column) distorted() bool {
 	for k := typo; k < kindCount; k++ {
-		if c.established(k) {
+		if c.established(k) && !kinds[k].needsBreach {
 			return true
 		}
 	}
@@ -86,14 +80,14 @@ func (m *Model) Damaged() bool { return slices.ContainsFunc(m.columns, (*column)
 func (m *Model) possible(c *column, k int) bool {
 	ruled := len(c.ruledBy)+len(c.rules) > 0
 	switch {
-	case c.spec.Frozen:
+	case c.spec.Frozen || kinds[k].needsBreach:
 		return false
 	case k == blank:
 		return ruled || c.allowed[relation.Null] < 1
 	case kinds[k].needsRule:
 		// A found rule may be no more than a habit. It is taken at its word only
 		// where other damage shows that the column is not to be trusted.
-		return declared(c.ruledBy) || declared(c.rules) || k == junk && c.constrained() ||
+		return declared(c.ruledBy) || declared(c.rules) ||
 			ruled && (c.distorted() || c.distinct >= variedValues && m.Damaged())
 	case k == scaling:
 		return c.numbers != nil && c.spec.Kind != relation.Date
@@ -160,8 +154,10 @@ func (m *Model) learnNoise() (moved float64) {
 		}
 	}
 	m.Params.Typist = typist
+	scaled := false
 	for _, c := range m.columns {
 		c.judgeNoise(&tallies[c.index])
+		scaled = scaled || c.established(scaling) || tallies[c.index].breaches[scaling] > 0.5
 	}
 	for _, c := range m.columns {
 		t, before := &tallies[c.index], c.rate
@@ -170,6 +166,10 @@ func (m *Model) learnNoise() (moved float64) {
 				c.noise.Rates[kind.name] = c.estimate(t, k)
 			}
 		}
+		if name := kinds[scaling].name; c.curve != nil && m.possible(c, scaling) && (scaled || c.curve.showsSlippedPoint()) {
+			c.noise.Rates[name] = max(c.noise.Rates[name], suspected)
+		}
+		c.learnBreaches(t)
 		c.learnDefaults(t)
 		c.learnDecades(t)
 		c.learnRewrites(t)
@@ -195,11 +195,11 @@ func (c *column) judgeNoise(t *tally) {
 
 func (c *column) estimate(t *tally, k int) float64 {
 	cells := float64(len(c.seen)) + ratePrior
-	switch presumed := declared(c.ruledBy) || k == replacement && c.distinct <= fewValues && c.misfiles() || k == junk && c.constrained() || k == blank && c.allowed[relation.Null] < 1; {
+	switch presumed := declared(c.ruledBy) || k == replacement && c.distinct <= fewValues && c.misfiles() || k == blank && c.allowed[relation.Null] < 1; {
 	case t.earned[k] || presumed && kinds[k].needsRule:
 		return min((max(t.cases[k], 0)+presumedCases)/cells, mostNoise)
-	case presumed || c.constrained():
-		return max(presumedCases/cells, sceptic)
+	case presumed:
+		return c.presumedRate()
 	}
 	return dormant
 }
@@ -236,13 +236,16 @@ func (c *column) accepted(v relation.Value) bool {
 // tallyCase counts a change from x to y with probability p, in a cell that is
 // right as it stands with probability stays.
 func (c *column) tallyCase(t *tally, x relation.Value, y shown, p, stays float64) {
-	for k, share := range c.blame(x, y) {
+	r := c.ratesAt(y.value)
+	for k, share := range c.blame(r, x, y) {
 		weight := p * share
 		if !(weight > negligible) {
 			continue
 		}
-		t.cases[k] += weight
-		if weight*min(sceptic/c.rate[k], 1) > stays {
+		if t.cases[k] += weight; c.breaches(y.value) {
+			t.breaches[k] += weight
+		}
+		if weight*min(sceptic/r[k], 1) > stays {
 			t.clear[k] += weight
 			// One accepted value for another is no proof of a slip, however alike they are.
 			if weight > 0.5 && (kinds[k].needsRule || !c.accepted(y.value)) && len(t.witnesses[k]) < kinds[k].witnesses && !slices.Contains(t.witnesses[k], y.value) {

@@ -25,12 +25,33 @@ func (m *Model) Reason(row, index int, v relation.Value) string {
 		}
 		return quote(c, y) + " breaks a constraint, and no other value is likely"
 	}
-	shares := c.blame(v, c.shows(int32(row)))
-	difference := kinds[slices.Index(shares[:], slices.Max(shares[:]))].describe(c, v, y)
+	difference := m.culprit(c, int32(row), v).describe(c, v, y)
 	if c.allowed[y] < 1 && y != relation.Null {
 		difference += ", and the observed value is not allowed"
 	}
 	return c.support(int32(row), v) + "; " + difference
+}
+
+// culprit returns the kind of noise that most likely turned v into what a cell
+// shows. It takes the other cell of an exchange to have changed as well.
+func (m *Model) culprit(c *column, row int32, v relation.Value) *kind {
+	s := search{Model: m, row: row, opened: m.opened[row]}
+	for _, d := range s.rivals(c) {
+		if c.shownBy(d, row, v) {
+			return exchangeKind(d)
+		}
+	}
+	return s.likeliestKind(c, v)
+}
+
+// likeliestKind is culprit among the kinds that strike one cell.
+func (s *search) likeliestKind(c *column, v relation.Value) *kind {
+	r := c.ratesAt(c.seen[s.row])
+	if len(s.rivals(c)) > 0 {
+		r = &c.breach
+	}
+	shares := c.blame(r, v, c.shows(s.row))
+	return &kinds[max(slices.Index(shares[:], slices.Max(shares[:])), 0)]
 }
 
 func (c *column) support(row int32, v relation.Value) string {

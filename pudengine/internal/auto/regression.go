@@ -25,6 +25,9 @@ const (
 	// The spread of the residuals is measured apart in this many bands of the
 	// prediction, and of its uncertainty, each with at least bandRows rows.
 	levelBands, doubtBands, bandRows = 5, 4, 200
+	// A lost quantity is guessed within ladderReach standard deviations of its
+	// prediction, in steps of ladderStep.
+	ladderReach, ladderStep = 2.0, 0.25
 	// madToSigma turns a median absolute residual into the scale of that Student t.
 	madToSigma = 1.39
 )
@@ -193,6 +196,19 @@ func (r *regression) predict(row int32, x []relation.Value, v relation.Value) (p
 	return r.density(r.child.numbers[v], mean, r.spread(mean, doubt), strays), 1, true
 }
 
+// usualSpread is the residuals' scale in the middle of the column.
+func (r *regression) usualSpread() float64 { return r.sigma[len(r.levels)/2][0] }
+
+// rung returns the width of the values that a guess v stands for, in the units
+// of density.
+func (r *regression) rung(v relation.Value) float64 {
+	width := ladderStep * r.usualSpread()
+	if n := r.child.numbers[v]; !r.logarithmic && r.child.spec.Kind != relation.Date && math.Abs(n) > 0 {
+		width /= math.Abs(n)
+	}
+	return width
+}
+
 // suggest offers the column's values around the prediction, for a cell that must have one.
 func (r *regression) suggest(row int32, x []relation.Value, wide bool, to []relation.Value) []relation.Value {
 	c := r.child
@@ -200,7 +216,7 @@ func (r *regression) suggest(row int32, x []relation.Value, wide bool, to []rela
 		return to
 	}
 	mean, doubt := r.expect(row, x)
-	for z := -2.0; z <= 2; z += 0.25 {
+	for z := -ladderReach; z <= ladderReach; z += ladderStep {
 		at, _ := slices.BinarySearchFunc(r.ladder, mean+z*r.spread(mean, doubt), func(v relation.Value, t float64) int {
 			if r.scale(c.numbers[v]) >= t {
 				return 1

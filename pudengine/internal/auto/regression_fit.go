@@ -12,6 +12,8 @@ const (
 	// manyNumbers is how many distinct values make a numeric column a quantity
 	// and not a code, if no rule says otherwise.
 	manyNumbers = 60
+	// someNumbers is enough in a small table, if most of its rows differ.
+	someNumbers = 10
 	// spreadSample is about how many rows a median is taken over.
 	spreadSample = 20000
 	// clipping is the distance, in standard deviations, at which a residual is
@@ -112,7 +114,8 @@ func (e *effect) loss(shrinkage float64) (sum, rows float64) {
 
 // quantity reports whether a column is best modelled by its size.
 func (c *column) quantity() bool {
-	return (c.spec.Kind == relation.Number || c.spec.Kind == relation.Date) && c.distinct > manyNumbers
+	return (c.spec.Kind == relation.Number || c.spec.Kind == relation.Date) &&
+		(c.distinct > manyNumbers || c.distinct > someNumbers && 2*c.distinct > len(c.seen))
 }
 
 // multiplicative reports whether a column's numbers are all but always positive.

@@ -5,12 +5,21 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
-// gridShare is the share of a column's numbers that must lie on its grid.
-const gridShare = 0.93
+const (
+	// gridShare is the share of a column's numbers that must lie on its grid.
+	gridShare = 0.93
+	// grossDistance is the distance, in standard deviations, past which an outlier
+	// is no mere tail of its group.
+	grossDistance = 12.0
+	// unround is the least number of steps of the grid in a number that nobody
+	// would pick for being round: it has three digits.
+	unround = 100
+)
 
 // proposeOrigins offers, for each outlier, the values that would fit its row:
 // another power of ten for a number, and another year for a date.
@@ -45,6 +54,36 @@ func (r *regression) proposeOrigins(p *proposals) {
 	}
 	p.addNumbers(order, wanted)
 	r.buildLadder()
+}
+
+// gross reports whether a row's number lies very far from those of its group,
+// where another power of ten would fit.
+func (r *regression) gross(row int32) bool {
+	c := r.child
+	y := c.seen[row]
+	if !r.odd[row] || len(c.origins[y]) == 0 || c.breaches(y) || c.spec.Kind == relation.Date ||
+		slices.ContainsFunc(r.parents, func(p *column) bool { return p.seen[row] != relation.Null && p.count[p.seen[row]] == 1 }) {
+		return false
+	}
+	mean, doubt := r.expectNow(row)
+	return math.Abs(r.scale(c.numbers[y])-mean) > grossDistance*r.spread(mean, doubt)
+}
+
+// showsSlippedPoint reports whether the digits of gross outliers give them away.
+// Those of 199.0 among numbers like 19.9 end just where the column's would, had
+// the point slipped. A true outlier is rounder than that, or less round.
+func (r *regression) showsSlippedPoint() bool {
+	c, grid, cases := r.child, sync.OnceValue(r.child.grid), 0.0
+	fillsGrid := func(o origin) bool {
+		n := c.numbers[o.value]
+		return !onGrid(n, 10*grid()) && math.Abs(n) >= unround*grid()
+	}
+	for row, y := range c.seen {
+		if r.gross(int32(row)) && slices.ContainsFunc(c.origins[y], fillsGrid) {
+			cases++
+		}
+	}
+	return cases >= max(lookalikes*float64(c.distinct), 1)
 }
 
 // addNumbers proposes each number for the values that want it. One that the

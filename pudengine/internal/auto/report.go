@@ -105,7 +105,7 @@ func (m *Model) linkFigures() (figures []Figure) {
 			if len(e.Parents) == 0 {
 				name = e.Child
 			}
-			figures = append(figures, Figure{name, "spread", "robust regression", r.sigma[len(r.levels)/2][0], math.NaN()})
+			figures = append(figures, Figure{name, "spread", "robust regression", r.usualSpread(), math.NaN()})
 			continue
 		}
 		figures = append(figures, Figure{name, string(e.Kind) + "_concentration", "EM", e.Concentration, math.NaN()})
@@ -123,8 +123,10 @@ func (m *Model) linkFigures() (figures []Figure) {
 func (m *Model) noiseFigures() (figures []Figure) {
 	for _, c := range m.byIndex {
 		for k, kind := range kinds {
-			if c != nil && c.rate[k] > 0 && (c.established(k) || c.rate[k]*float64(m.rows) >= 1 && c.rate[k] > sceptic) {
-				rate := c.rate[k]
+			if c == nil {
+				continue
+			}
+			if rate := max(c.rate[k], c.noise.Breaches[kind.name]); rate > 0 && (c.established(k) || rate*float64(m.rows) >= 1 && rate > sceptic) {
 				figures = append(figures, Figure{c.Name + ": " + kind.name, "noise_rate", "EM", rate, math.Sqrt(rate * (1 - rate) / float64(m.rows+1))})
 			}
 		}

@@ -309,6 +309,8 @@ func (s *search) intention(c *column, v relation.Value) float64 {
 		}
 	}
 	switch {
+	case v == unknown && s.clueless(c):
+		return k
 	case v == unknown:
 		return k * c.unlisted()
 	case !linked:
@@ -328,6 +330,9 @@ func (c *column) unlisted() float64 {
 }
 
 func (s *search) realization(c *column, v relation.Value) float64 {
+	if s.opened != nil && len(s.rivals(c)) > 0 {
+		return s.comparedRealization(c, v)
+	}
 	for _, known := range s.kappas[c.index] {
 		if known.value == v {
 			return known.score

@@ -19,6 +19,8 @@ type Spec struct {
 	// Source is the column that says where a row came from, or -1.
 	Source int
 	FDs    []FD
+	// Compared lists the columns of each check that reads several.
+	Compared [][]int
 }
 
 // ColumnSpec describes one column.

@@ -221,7 +221,7 @@ func (c *column) flow(o origin, y relation.Value) float64 {
 	if c.count[x] > 0 && c.count[x] < c.count[y] {
 		return 0
 	}
-	return c.alone(x, y) * c.root.total * float64(c.allowed[x]) * c.distortion(x, y)
+	return c.alone(x, y) * c.root.total * float64(c.allowed[x]) * c.distortion(c.ratesAt(y), x, y)
 }
 
 func logNegBinomial(n, mean float64) float64 {
