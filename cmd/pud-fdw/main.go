@@ -24,6 +24,7 @@ const (
 type usageError struct{ error }
 
 func main() {
+	paceCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks for a tidy stop, and the second ends the process.
 	context.AfterFunc(ctx, stop)
