@@ -7,14 +7,17 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/tuple"
 )
 
-// edgeWork is the work of an edge, in units of the work of one slot of a state.
+// EdgeWork is the work of an edge, in units of the work of one slot of a state.
 // It also keeps a circuit's memory below two bytes for each unit of the budget.
-const edgeWork = 16
+const EdgeWork = 16
 
 // table is an intermediate result. It has a node of the circuit for each
 // possible state of its slots; the impossible states are simply absent.
 type table struct {
-	slots  []int32
+	slots []int32
+	// leaf is what a table that is no join's result is to be filled from. It is
+	// filled when first needed, which for a graph that is too wide is never.
+	leaf   *leaf
 	states *tuple.Set
 	// State i has node first+i.
 	first  int32
@@ -32,7 +35,7 @@ type compiler struct {
 // work than the budget. Each probe is a sorted set of two or more variables
 // whose joint distribution will be wanted.
 func Compile(g *factor.Graph, probes [][]int32, budget int) *Circuit {
-	if budget < edgeWork*g.Size() {
+	if budget < EdgeWork*g.Size() {
 		return nil
 	}
 	c := &compiler{budget: budget, Circuit: &Circuit{graph: g, first: make([]int32, len(g.Log)+2)}}
@@ -53,138 +56,20 @@ func (c *compiler) spend(work int) bool {
 	return c.budget >= 0
 }
 
-// addLeaves makes a table for each variable, and for each other set of
-// variables on which a term or a probe depends.
-func (c *compiler) addLeaves(probes [][]int32) bool {
-	n := c.graph.Len()
-	scopes, effects := make([][]int32, 0, n), make([][]effect, 0, n)
-	for v := range int32(n) {
-		scopes, effects = append(scopes, []int32{v}), append(effects, nil)
-	}
-	byScope, key := map[string]int{}, []byte{}
-	leafOf := func(scope []int32) int {
-		if len(scope) == 1 {
-			return int(scope[0])
-		}
-		key = key[:0]
-		for _, v := range scope {
-			key = append(key, byte(v), byte(v>>8), byte(v>>16), byte(v>>24))
-		}
-		leaf, ok := byScope[string(key)]
-		if !ok {
-			leaf, byScope[string(key)] = len(scopes), len(scopes)
-			scopes, effects = append(scopes, slices.Clone(scope)), append(effects, nil)
-		}
-		return leaf
-	}
-	var scope []int32
-	for i := range c.graph.Factors {
-		c.effects(&c.graph.Factors[i], func(e effect) {
-			scope = scope[:0]
-			for _, l := range e.when {
-				scope = append(scope, l.Var)
-			}
-			leaf := leafOf(scope)
-			effects[leaf] = append(effects[leaf], e)
-		})
-	}
-	probed := make([]int, len(probes))
-	for i, p := range probes {
-		probed[i] = leafOf(p)
-	}
-	for i := range scopes {
-		if !c.addLeaf(scopes[i], effects[i]) {
-			return false
-		}
-	}
-	for i, leaf := range probed {
-		t := c.tables[leaf]
-		nodes := make([]probeNode, t.states.Len())
-		for s := range nodes {
-			nodes[s] = probeNode{t.first + int32(s), t.states.At(s)[:len(probes[i])]}
-		}
-		c.probes = append(c.probes, nodes)
-	}
-	return true
-}
-
-// addLeaf tabulates some effects over all assignments to their variables. The
-// leaf of a single variable also brings in that variable's weights.
-func (c *compiler) addLeaf(scope []int32, effects []effect) bool {
-	g, slots := c.graph, slices.Clone(scope)
-	for _, e := range effects {
-		if e.slot >= 0 {
-			slots = append(slots, e.slot)
-		}
-	}
-	slices.Sort(slots)
-	slots = slices.Compact(slots)
-	size := 1
-	for _, v := range scope {
-		if size *= int(g.Alternatives(v)); size > c.budget {
-			return false
-		}
-	}
-	if !c.spend(size * (edgeWork + len(slots))) {
-		return false
-	}
-	keys := make([]int32, len(effects))
-	for i, e := range effects {
-		for _, l := range e.when {
-			keys[i] = keys[i]*g.Alternatives(l.Var) + l.Alt
-		}
-	}
-	byAssignment := tuple.Group(keys, size)
-	t, state := c.newTable(slots), make([]int32, len(slots))
-	for assignment := range size {
-		clear(state)
-		e, ok := edge{}, c.decode(scope, int32(assignment), state)
-		for _, i := range byAssignment.Of(assignment) {
-			ok = ok && c.apply(effects[i], slots, state)
-			e.log -= effects[i].cost
-		}
-		if len(scope) == 1 {
-			e.left = 1 + g.Start[scope[0]] + state[0]
-		}
-		if ok && e.log != factor.Impossible {
-			t.states.Add(state)
-			c.edges = append(c.edges, e)
-			c.first = append(c.first, int32(len(c.edges)))
-		}
-	}
-	return true
-}
-
-// decode writes a numbered assignment into state, and says whether it is possible.
-func (c *compiler) decode(scope []int32, assignment int32, state []int32) bool {
-	g := c.graph
-	for k, v := range slices.Backward(scope) {
-		state[k], assignment = assignment%g.Alternatives(v), assignment/g.Alternatives(v)
-		if g.Log[g.Start[v]+state[k]] == factor.Impossible {
-			return false
-		}
-	}
-	return true
-}
-
-func (c *compiler) apply(e effect, slots, state []int32) (ok bool) {
-	if e.slot < 0 {
-		return true
-	}
-	at, _ := slices.BinarySearch(slots, e.slot)
-	state[at], ok = c.slots[e.slot].merge(state[at], e.tally)
-	return ok
-}
-
-// newTable registers a table whose nodes are the next to be added.
+// newTable registers a table with no states yet.
 func (c *compiler) newTable(slots []int32) *table {
-	t := &table{slots: slots, states: tuple.NewSet(len(slots)), first: int32(len(c.first) - 1)}
+	t := &table{slots: slots}
 	for _, s := range slots {
 		c.slots[s].tables = append(c.slots[s].tables, t)
 		c.slots[s].live++
 	}
 	c.tables = append(c.tables, t)
 	return t
+}
+
+// open readies a table for its states, whose nodes are the next to be added.
+func (c *compiler) open(t *table) {
+	t.states, t.first = tuple.NewSet(len(t.slots)), int32(len(c.first)-1)
 }
 
 // unit returns a table that changes nothing in a join.
@@ -207,6 +92,10 @@ func (c *compiler) eliminate() bool {
 		return false
 	}
 	for _, s := range order {
+		if c.slots[s].kind == variable {
+			// A small table costs little before the large ones, and as much as they do after them.
+			slices.SortStableFunc(c.slots[s].tables, func(a, b *table) int { return len(a.slots) - len(b.slots) })
+		}
 		if c.slots[s].live > 0 && c.joinAll(c.slots[s].tables) == nil {
 			return false
 		}
@@ -215,6 +104,7 @@ func (c *compiler) eliminate() bool {
 	if last == nil {
 		return false
 	}
+	c.fill(last)
 	if c.root = last.first; last.states.Len() == 0 {
 		c.root = -1
 	}

@@ -17,26 +17,31 @@ type column struct {
 // join multiplies two tables, and sums out each slot that no other table has.
 // It returns nil if the budget runs out.
 func (c *compiler) join(a, b *table) *table {
+	c.fill(a)
+	c.fill(b)
 	columns, kept := c.align(a, b)
 	matches := match(a, b, columns)
 	pairs := 0
 	for _, partners := range matches {
 		pairs += len(partners)
 	}
-	if !c.spend(pairs * (edgeWork + len(columns))) {
+	if !c.spend(pairs * (EdgeWork + len(columns))) {
 		return nil
 	}
 	t, state := c.newTable(kept), make([]int32, len(kept))
+	c.open(t)
+	numbers := c.numbering(t, pairs)
 	edges, targets := make([]edge, 0, pairs), make([]int32, 0, pairs)
 	for i, partners := range matches {
 		for _, j := range partners {
 			if log := combine(columns, a.states.At(i), b.states.At(int(j)), state); log != factor.Impossible {
 				edges = append(edges, edge{a.first + int32(i), b.first + j, log})
-				targets = append(targets, t.states.Add(state))
+				targets = append(targets, numbers(state))
 			}
 		}
 	}
 	byTarget, offset := tuple.Group(targets, t.states.Len()), int32(len(c.edges))
+	c.edges = slices.Grow(c.edges, len(edges))
 	for _, e := range byTarget.Items {
 		c.edges = append(c.edges, edges[e])
 	}
@@ -45,6 +50,34 @@ func (c *compiler) join(a, b *table) *table {
 	}
 	a.states, b.states = nil, nil
 	return t
+}
+
+// denseFrom is the number of pairs from which a join is worth an index of its own.
+const denseFrom = 1 << 12
+
+// numbering returns t.states.Add or, where t has only variables and no more
+// assignments than the join has pairs, the same without hashing each pair.
+func (c *compiler) numbering(t *table, pairs int) func(state []int32) int32 {
+	size := 1
+	for _, s := range t.slots {
+		if pairs < denseFrom || c.slots[s].kind != variable {
+			return t.states.Add
+		}
+		if size *= int(c.graph.Alternatives(s)); size > pairs {
+			return t.states.Add
+		}
+	}
+	known := make([]int32, size) // a state's number plus one
+	return func(state []int32) int32 {
+		at := 0
+		for k, s := range t.slots {
+			at = at*int(c.graph.Alternatives(s)) + int(state[k])
+		}
+		if known[at] == 0 {
+			known[at] = t.states.Add(state) + 1
+		}
+		return known[at] - 1
+	}
 }
 
 // align retires two tables, and returns all their slots and those still needed.

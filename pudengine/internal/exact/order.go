@@ -27,6 +27,7 @@ func (c *compiler) order() ([]int32, bool) {
 	}
 	heap.Init(&o.queue)
 	var order, around []int32
+	forecast := c.newForecast()
 	for done := make([]bool, len(c.slots)); len(o.queue) > 0; {
 		next := o.queue.pop()
 		if done[next.slot] || next.width != o.width[next.slot] {
@@ -38,10 +39,15 @@ func (c *compiler) order() ([]int32, bool) {
 			delete(o.neighbours[s], next.slot)
 			o.width[s] -= o.size(next.slot)
 		}
-		if !c.spend(linkWork * len(around) * len(around)) {
+		slices.Sort(around)
+		// The neighbours become a clique, which takes 1² + 2² + … more links to undo.
+		n := len(around)
+		if !c.spend(linkWork*n*n) || float64(n-1)*float64(n-1)*float64(n-1)*linkWork/3 > float64(c.budget) {
 			return nil, false
 		}
-		slices.Sort(around)
+		if forecast.hopeless(next.slot, around, c.budget) {
+			return nil, false
+		}
 		o.link(around)
 		for _, s := range around {
 			o.queue.push(candidate{o.width[s], s})

@@ -35,10 +35,18 @@ func Softmax(p, log []float64) float64 {
 		return top
 	}
 	for i, x := range log {
-		if p[i] = 1; x != top {
+		switch x {
+		case top:
+			p[i] = 1
+		case Impossible:
+			p[i] = 0
+		default:
 			p[i] = math.Exp(x - top)
 		}
 		sum += p[i]
+	}
+	if sum == 1 {
+		return top
 	}
 	for i := range log {
 		p[i] /= sum

@@ -64,6 +64,9 @@ func decompose(g *factor.Graph, adjacency *factor.Adjacency) *decomposition {
 	d := &decomposition{Graph: g, copies: make([]float64, g.Len()), votes: make([]float64, len(g.Log)), work: len(g.Log)}
 	taken := make([]bool, len(g.Factors))
 	for f := range taken {
+		taken[f] = g.Factors[f].Kind == factor.Linear && tooWide(g, adjacency.Vars[f])
+	}
+	for f := range taken {
 		if !taken[f] {
 			d.add(adjacency.Around(int32(f), pieceSize, taken))
 		}
@@ -76,6 +79,15 @@ func decompose(g *factor.Graph, adjacency *factor.Adjacency) *decomposition {
 		}
 	}
 	return d
+}
+
+// tooWide says whether a table over some variables is too large for a piece.
+func tooWide(g *factor.Graph, vars []int32) bool {
+	states, alternatives := 1.0, 0.0
+	for _, v := range vars {
+		states, alternatives = states*float64(g.Alternatives(v)), alternatives+float64(g.Alternatives(v))
+	}
+	return states*exact.EdgeWork > piecePerSize*(pieceSize+alternatives)
 }
 
 // add makes pieces of some factors. A factor that is too wide even by itself is

@@ -15,6 +15,10 @@ const (
 	// eliminationCap keeps one component's circuit to a few hundred megabytes.
 	eliminationCap = 200_000_000
 
+	// A relaxation has this for each of its rounds, and an allowance for reading the factors.
+	relaxationPool    = 10_000_000
+	relaxationPerSize = 30
+
 	searchPool    = 40_000_000
 	searchPerSize = 300
 
@@ -27,6 +31,10 @@ func narrowBudget(g *factor.Graph) int { return narrowBase + narrowPerSize*g.Siz
 // eliminationBudget, and the others, take a component's share of the pool.
 func eliminationBudget(g *factor.Graph, share float64) int {
 	return narrowBudget(g) + min(eliminationCap, int(share*eliminationPool))
+}
+
+func relaxationBudget(g *factor.Graph, share float64) int {
+	return narrowBudget(g.With(nil)) + relaxationPerSize*g.Size() + int(share*relaxationPool)
 }
 
 func searchBudget(g *factor.Graph, share float64) int {

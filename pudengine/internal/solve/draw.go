@@ -3,6 +3,7 @@ package solve
 import (
 	"context"
 	"math/rand/v2"
+	"sync/atomic"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/exact"
@@ -36,15 +37,14 @@ type Draws struct {
 	n      int
 	seed   uint64
 	stored [][]Deviation
+	// chained says that a Markov chain was used.
+	chained atomic.Bool
 }
 
 // Draw draws n worlds.
 func (r *Result) Draw(ctx context.Context, n int, seed uint64) (*Draws, error) {
-	d := &Draws{Exact: true, result: r, n: n, seed: seed, stored: make([][]Deviation, r.Len())}
-	for i := range r.wide {
-		d.Exact = d.Exact && !r.sampled(i)
-	}
-	return d, cores.Try(ctx, r.components.Len(), func(i int) error {
+	d := &Draws{result: r, n: n, seed: seed, stored: make([][]Deviation, r.Len())}
+	err := cores.Try(ctx, r.components.Len(), func(i int) error {
 		if d.listed(i) {
 			return nil
 		}
@@ -61,11 +61,14 @@ func (r *Result) Draw(ctx context.Context, n int, seed uint64) (*Draws, error) {
 		}
 		return err
 	})
+	d.Exact = !d.chained.Load()
+	return d, err
 }
 
+// sampled says whether the marginals of a component are approximate.
 func (r *Result) sampled(component int32) bool {
 	w := r.wide[component]
-	return w != nil && w.stride > 0
+	return w != nil && (w.stride > 0 || w.relaxed)
 }
 
 // solverOf returns the exact solver of a component that was solved exactly.
@@ -84,7 +87,13 @@ func (d *Draws) random(v int32) *rand.Rand { return factor.Random(d.seed, drawSt
 func (d *Draws) source(ctx context.Context, i int) (func(world []int32), error) {
 	r := d.result
 	g, vars := r.components.Graph(i), r.components.Vars(i)
-	rng := d.random(vars[0])
+	rng, w := d.random(vars[0]), r.wide[int32(i)]
+	if w != nil && w.stride == 0 {
+		// Rejection is exact too, and far cheaper than a wide elimination.
+		if x := relax(ctx, g, nil, walk.TargetError, relaxationBudget(g, w.share)); x != nil {
+			return x.source(rng), nil
+		}
+	}
 	if !r.sampled(int32(i)) {
 		s := solverOf(g)
 		if s == nil {
@@ -97,9 +106,9 @@ func (d *Draws) source(ctx context.Context, i int) (func(world []int32), error) 
 	for k, v := range vars {
 		best[k] = r.Best[v]
 	}
-	w := r.wide[int32(i)]
-	stride := min(w.stride, maxStride, 1+samplingBudget(g, w.share)/(sweepPerSize*g.Size()*max(d.n, 1)))
-	sampler := walk.NewSpace(g).NewSampler(best, rng)
+	d.chained.Store(true)
+	stride := min(max(w.stride, 1), maxStride, 1+samplingBudget(g, w.share)/(sweepPerSize*g.Size()*max(d.n, 1)))
+	sampler := walk.NewSpace(g).WithBlocks(r.probes[int32(i)]).NewSampler(best, rng)
 	return func(world []int32) { sampler.Next(stride, world) }, sampler.Burn(ctx, burnStrides*stride)
 }
 

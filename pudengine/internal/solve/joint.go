@@ -125,6 +125,7 @@ func (h *histogram) joints() [][]exact.Outcome {
 		for id, n := range counts {
 			joints[k] = append(joints[k], exact.Outcome{Alts: slices.Clone(h.seen[k].At(id)), Probability: float64(n) / float64(h.worlds)})
 		}
+		slices.SortFunc(joints[k], func(a, b exact.Outcome) int { return slices.Compare(a.Alts, b.Alts) })
 	}
 	return joints
 }

@@ -88,7 +88,7 @@ func (r *Result) solutionOf(i int32) *solution {
 		s.joints = append(s.joints, r.joints[key(i, probe)])
 	}
 	if w := r.wide[i]; w != nil {
-		s.wide = &wideComponent{share: w.share, gap: w.gap, err: w.err, stride: w.stride}
+		s.wide = &wideComponent{share: w.share, gap: w.gap, err: w.err, stride: w.stride, relaxed: w.relaxed}
 	}
 	return s
 }

@@ -1,5 +1,6 @@
 // Package solve splits a factor graph into independent components, and uses on
-// each the best method that fits: a closed form, elimination, or search and sampling.
+// each the best method that fits: a closed form, elimination, a relaxation, or
+// search and sampling.
 package solve
 
 import (
@@ -33,7 +34,7 @@ type Result struct {
 	Gap float64
 	// Marginals is laid out like Log.
 	Marginals []float64
-	// Error is the largest 95% half-width of a probability: 0 if all are exact.
+	// Error is the largest 95% half-width of a probability, or bound on its error: 0 if all are exact.
 	Error float64
 	// Unconverged counts the variables of components whose chains did not converge.
 	Unconverged int

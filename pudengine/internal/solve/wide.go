@@ -30,8 +30,10 @@ type wideComponent struct {
 	recalled bool
 
 	gap, err float64
-	// stride is 0 if the component was eliminated, and otherwise the sampler's.
+	// stride is the sampler's, or 0 if none ran.
 	stride int
+	// relaxed says that the marginals are those of a relaxation.
+	relaxed bool
 }
 
 func (r *Result) solveWide(ctx context.Context) error {
@@ -68,8 +70,14 @@ func (r *Result) solveOneWide(ctx context.Context, w *wideComponent) error {
 				return r.solveWithDrawnJoints(w, s, joints, rng)
 			}
 		}
+		if x := relax(ctx, g, joints.probes, fineError, relaxationBudget(g, w.share)); x != nil {
+			w.err, w.relaxed = x.err, true
+			r.setWorld(w.index, x.best)
+			r.setMarginals(w.index, x.marginals, x.joints)
+			return nil
+		}
 	}
-	space := walk.NewSpace(g)
+	space := walk.NewSpace(g).WithBlocks(joints.probes)
 	best, err := r.search(ctx, w, space, rng)
 	if err != nil {
 		return err

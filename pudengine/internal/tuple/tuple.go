@@ -28,6 +28,10 @@ func (s *Set) Add(t []int32) int32 {
 	if s.slots[at] != 0 {
 		return s.slots[at] - 1
 	}
+	if len(s.data)+s.width > cap(s.data) {
+		// append alone grows a long slice by a quarter, and copies it many times over.
+		s.data = slices.Grow(s.data, len(s.data)+s.width)
+	}
 	s.data = append(s.data, t...)
 	s.n++
 	s.slots[at] = int32(s.n)

@@ -45,15 +45,21 @@ func (s *state) randomBlock(size int) []int32 {
 	return s.block
 }
 
-// eachBlock calls move with the variables of each group, shuffled, and then
-// with random blocks of every scale that cover the graph about once.
+// eachBlock calls move with the variables of each group and each given block,
+// shuffled, and then with random blocks of every scale that cover the graph about once.
 func (s *state) eachBlock(move func(block []int32)) {
+	shuffled := func(vars []int32) {
+		s.block = append(s.block[:0], vars...)
+		s.shuffle(s.block)
+		move(s.block)
+	}
 	for i, vars := range s.space.Vars {
 		if s.tallies[i].kind != factor.Linear && len(vars) > 1 {
-			s.block = append(s.block[:0], vars...)
-			s.shuffle(s.block)
-			move(s.block)
+			shuffled(vars)
 		}
+	}
+	for _, vars := range s.space.given {
+		shuffled(vars)
 	}
 	for covered := 0; covered < len(s.world); {
 		size := 2 + s.rng.IntN(2)

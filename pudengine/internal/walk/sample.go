@@ -5,7 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 )
 
@@ -26,6 +28,9 @@ const (
 	ToleratedError = 0.05
 	// overtime multiplies the budget of chains that have not converged.
 	overtime = 3
+	// hopelessError is the half-width that earns no overtime. To bring it down to
+	// ToleratedError would take 16 times the work, even if the chains mix.
+	hopelessError = 4 * ToleratedError
 	// startSweeps sets the budget for a chain's own start, in passes over the graph.
 	startSweeps = 100
 )
@@ -47,16 +52,18 @@ type Sampler struct{ chains []*state }
 // random worlds if it can find them.
 func (sp *Space) NewSampler(known []int32, rng *rand.Rand) *Sampler {
 	m := &Sampler{}
-	for c := range chains {
-		s, start := sp.newState(sp.Log, rand.New(rand.NewPCG(rng.Uint64(), rng.Uint64()))), known
+	for range chains {
+		m.chains = append(m.chains, sp.newState(sp.Log, rand.New(rand.NewPCG(rng.Uint64(), rng.Uint64()))))
+	}
+	cores.Each(chains, func(c int) {
+		s, start := m.chains[c], known
 		if c > 0 {
 			if world := sp.scatter(s.rng); world != nil {
 				start = world
 			}
 		}
 		s.assign(sp.allVars(), start)
-		m.chains = append(m.chains, s)
-	}
+	})
 	return m
 }
 
@@ -97,14 +104,15 @@ func (m *Sampler) Estimate(ctx context.Context, budget int, counter Counter) (Es
 		for _, s := range m.chains {
 			work += s.work
 		}
-		spent := 2*work > budget && (e.Error <= ToleratedError || 2*work > overtime*budget)
+		spent := 2*work > budget && (e.Error <= ToleratedError || e.Error > hopelessError || 2*work > overtime*budget)
 		if e.Error <= TargetError || spent || ctx.Err() != nil {
 			return e, ctx.Err()
 		}
 	}
 }
 
-// Counter estimates the probabilities of other events from a round's worlds.
+// Counter estimates the probabilities of other events from a round's worlds. They
+// come one at a time, in an order on which its result must not depend.
 type Counter interface {
 	Restart()
 	Add(world []int32)
@@ -118,15 +126,21 @@ func (m *Sampler) round(ctx context.Context, length int, counter Counter) (sums 
 	if counter != nil {
 		counter.Restart()
 	}
-	for b := range chains * batches {
-		s := m.chains[b/batches]
-		sums = append(sums, make([]float64, len(s.log)))
-		for i := 0; i < length && ctx.Err() == nil; i++ {
-			if s.sweep(1, sums[b]); counter != nil {
-				counter.Add(s.world)
+	sums = make([][]float64, chains*batches)
+	var counting sync.Mutex
+	cores.Each(chains, func(c int) {
+		s := m.chains[c]
+		for b := c * batches; b < (c+1)*batches; b++ {
+			sums[b] = make([]float64, len(s.log))
+			for i := 0; i < length && ctx.Err() == nil; i++ {
+				if s.sweep(1, sums[b]); counter != nil {
+					counting.Lock()
+					counter.Add(s.world)
+					counting.Unlock()
+				}
 			}
 		}
-	}
+	})
 	return sums
 }
 
@@ -163,11 +177,11 @@ func varianceOfMean(values []float64, mean float64) float64 {
 
 // Burn advances every chain by some sweeps.
 func (m *Sampler) Burn(ctx context.Context, sweeps int) error {
-	for _, s := range m.chains {
+	cores.Each(chains, func(c int) {
 		for i := 0; i < sweeps && ctx.Err() == nil; i++ {
-			s.sweep(1, nil)
+			m.chains[c].sweep(1, nil)
 		}
-	}
+	})
 	return ctx.Err()
 }
 

@@ -22,6 +22,11 @@ type Space struct {
 	// decides lists, for each variable, the Dangling factors to which it may
 	// give a target.
 	decides [][]int32
+	// tangled marks the alternatives that change one factor's tally in several
+	// ways, so that their cost is known only by setting them.
+	tangled []bool
+	// given lists sets of variables that move together in every sweep.
+	given [][]int32
 	// The state of a walk in which no variable is set.
 	terms   []termState
 	tallies []tally
@@ -75,7 +80,28 @@ func NewSpace(g *factor.Graph) *Space {
 	for k, at := range s.watches.Items {
 		s.watches.Items[k] = owners[at]
 	}
+	s.markTangled()
 	return s
+}
+
+func (sp *Space) markTangled() {
+	sp.tangled = make([]bool, len(sp.Log))
+	for v := range int32(sp.Len()) {
+		for at := sp.Start[v]; at < sp.Start[v+1]; at++ {
+			sp.tangled[at] = len(sp.decides[v]) > 0
+			// The terms are in the order of their factors.
+			for k, watches := 1, sp.watches.Of(int(at)); k < len(watches); k++ {
+				sp.tangled[at] = sp.tangled[at] || sp.terms[watches[k]].factor == sp.terms[watches[k-1]].factor
+			}
+		}
+	}
+}
+
+// WithBlocks names sets of variables that may be stuck unless they move together,
+// such as those of one row. It returns sp.
+func (sp *Space) WithBlocks(sets [][]int32) *Space {
+	sp.given = sets
+	return sp
 }
 
 // apply adds the term's rows to a tally (sign 1), or removes them (sign −1).
@@ -176,10 +202,38 @@ func (s *state) unset(v int32) int32 {
 }
 
 // try returns what it would cost to set v to a, less the alternative's log weight.
-func (s *state) try(v, a int32) cost {
-	c := s.set(v, a)
-	s.unset(v)
-	c.soft -= s.log[s.space.Start[v]+a]
+func (s *state) try(v, a int32) (c cost) {
+	at := s.space.Start[v] + a
+	if s.space.tangled[at] {
+		c = s.set(v, a)
+		s.unset(v)
+	} else {
+		c = s.foresee(s.space.watches.Of(int(at)))
+	}
+	c.soft -= s.log[at]
+	return c
+}
+
+// foresee returns what set would for an alternative that is not tangled, and
+// writes nothing. A sampler spends most of its time here.
+func (s *state) foresee(watches []int32) (c cost) {
+	s.work += 1 + len(watches)
+	for _, i := range watches {
+		t := &s.terms[i]
+		if t.missing != 1 {
+			continue
+		}
+		f, d := &s.tallies[t.factor], int64(t.count)
+		squares := f.squares
+		if f.kind == factor.Disagree {
+			squares += d * (2*s.classes[t.class] + d)
+		}
+		if more := f.kind.Violations(f.n+d, squares, f.targets > 0) - f.violations(); f.hard {
+			c.hard += more
+		} else {
+			c.soft += f.weight * float64(more)
+		}
+	}
 	return c
 }
 
