@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -186,7 +188,7 @@ func mergeWeights(c *choice.Choice) string {
 			return "a candidate's weight " + problem
 		}
 		if n > 0 && slices.Equal(c.Alternative(n-1), c.Alternative(a)) {
-			c.LogWeights[n-1] = logSum(c.LogWeights[n-1], math.Log(w))
+			c.LogWeights[n-1] = factor.LogAdd(c.LogWeights[n-1], math.Log(w))
 		} else if w > 0 {
 			copy(c.Alternative(n), c.Alternative(a))
 			c.LogWeights[n] = math.Log(w)
@@ -200,20 +202,8 @@ func mergeWeights(c *choice.Choice) string {
 	return ""
 }
 
-func logSum(a, b float64) float64 { return max(a, b) + math.Log1p(math.Exp(-math.Abs(a-b))) }
-
-func checkCell(table *relation.Table, row, column int, v relation.Value) error {
-	if row < 0 || row >= table.Len() || column < 0 || column >= len(table.Columns) {
-		return fmt.Errorf("there is no cell at row position %d and column position %d", row, column)
-	}
-	if c := table.Columns[column]; v < 0 || int(v) >= c.Size() {
-		return fmt.Errorf("column %s has no value with the code %d", c.Name, v)
-	}
-	return nil
-}
-
 // runs yields the stretches of equal elements of a sorted slice.
-func runs[T any](s []T, compare func(a, b T) int) func(yield func([]T) bool) {
+func runs[T any](s []T, compare func(a, b T) int) iter.Seq[[]T] {
 	return func(yield func([]T) bool) {
 		for start, end := 0, 0; start < len(s); start = end {
 			for end < len(s) && compare(s[start], s[end]) == 0 {

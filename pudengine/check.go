@@ -15,6 +15,12 @@ type Check struct {
 
 func (c Check) relations() []int { return []int{c.Relation} }
 
+func (c Check) reads() []relation.Input { return c.Expression.Inputs() }
+
+func (c Check) describe(tables []*relation.Table) string {
+	return "check " + describeExpression(c.Expression, tables...)
+}
+
 func (c Check) validate(p *PUD) error { return p.checkExpression(c.Expression, c.Relation) }
 
 func (c Check) ground(ctx context.Context, tables []*ground.Table, out *ground.Output) error {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -60,6 +61,26 @@ var operators = map[Operator]ground.Comparison{
 	NotDistinct:    {Order: ground.Same, NullIsValue: true},
 }
 
+func (d Denial) reads() []relation.Input {
+	return d.unbound().Inputs()
+}
+
+func (d Denial) describe(tables []*relation.Table) string {
+	var parts []string
+	for _, condition := range d.Conditions {
+		parts = append(parts, describeExpression(condition, tables...))
+	}
+	for _, c := range d.Comparisons {
+		left, right := c.Operands.Operands()
+		part := fmt.Sprintf("%s %s %s", describeInputs(left, tables), c.Operator, describeInputs(right, tables))
+		if s, ok := c.Operands.(fmt.Stringer); ok {
+			part += " as in " + s.String()
+		}
+		parts = append(parts, part)
+	}
+	return "denial " + strings.Join(parts, " and ")
+}
+
 func (d Denial) validate(p *PUD) error {
 	if n := len(d.Relations); n < 1 || n > maxTupleVariables {
 		return fmt.Errorf("a denial is over 1 to %d rows, not %d", maxTupleVariables, n)
@@ -80,11 +101,9 @@ func (d Denial) validate(p *PUD) error {
 	return nil
 }
 
-func (d Denial) over(tables []*ground.Table) ground.Denial {
+// unbound returns the denial without its tables.
+func (d Denial) unbound() ground.Denial {
 	g := ground.Denial{Conditions: d.Conditions}
-	for _, r := range d.Relations {
-		g.Tables = append(g.Tables, tables[r])
-	}
 	for _, c := range d.Comparisons {
 		comparison := operators[c.Operator]
 		comparison.Operands = c.Operands
@@ -94,7 +113,11 @@ func (d Denial) over(tables []*ground.Table) ground.Denial {
 }
 
 func (d Denial) ground(ctx context.Context, tables []*ground.Table, out *ground.Output) error {
-	return d.over(tables).Ground(ctx, out)
+	g := d.unbound()
+	for _, r := range d.Relations {
+		g.Tables = append(g.Tables, tables[r])
+	}
+	return g.Ground(ctx, out)
 }
 
 // inspect suspects, in each violation, the rows that are in the most violations.
@@ -112,7 +135,7 @@ func (d Denial) inspect(ctx context.Context, in *inspection) error {
 	if err != nil || in.violations == 0 {
 		return err
 	}
-	s := denialSuspects{Denial: d, inspection: in, degrees: degrees, inputs: d.over(in.tables).Inputs()}
+	s := denialSuspects{Denial: d, inspection: in, degrees: degrees, inputs: d.reads()}
 	for _, own := range degrees {
 		s.opened, s.blamed = append(s.opened, make([]uint8, len(own))), append(s.blamed, make([]bool, len(own)))
 	}

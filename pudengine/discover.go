@@ -36,6 +36,9 @@ type Suggestion struct {
 // columns, only nearby columns are combined. Rules that chance explains, or that
 // follow from the others, are left out.
 func Discover(ctx context.Context, t *relation.Table, opts Options) ([]Suggestion, error) {
+	if err := checkTable(t); err != nil {
+		return nil, err
+	}
 	found, err := discover.Find(ctx, t, opts.Seed)
 	if err != nil {
 		return nil, err

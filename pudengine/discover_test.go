@@ -14,6 +14,7 @@ import (
 	"github.com/pud-fdw/pud-fdw/internal/example"
 	"github.com/pud-fdw/pud-fdw/internal/sheet"
 	"github.com/pud-fdw/pud-fdw/pudengine"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
 // discovered returns the suggestions by their descriptions, such as "a b -> c".
@@ -148,5 +149,18 @@ func BenchmarkDiscover(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestDiscoverRefusesAMalformedTable(t *testing.T) {
+	ragged, err := relation.FromStrings("ragged", []string{"a", "b"}, slices.Repeat([][]string{{"1", "2"}, {"3", "4"}}, 10))
+	if err != nil {
+		t.Fatal(err)
+	}
+	ragged.Columns[1].Cells = nil
+	for _, table := range []*relation.Table{nil, ragged} {
+		if _, err := pudengine.Discover(t.Context(), table, pudengine.Options{}); err == nil {
+			t.Errorf("%v was taken", table)
+		}
 	}
 }

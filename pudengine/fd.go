@@ -23,6 +23,22 @@ type FD struct {
 
 func (f FD) relations() []int { return []int{f.Relation} }
 
+func (f FD) reads() []relation.Input {
+	inputs := append(cellsOf(0, f.Determinant...), relation.Input{Column: f.Dependent})
+	if f.Condition != nil {
+		return append(inputs, f.Condition.Inputs()...)
+	}
+	return inputs
+}
+
+func (f FD) describe(tables []*relation.Table) string {
+	text := describeColumns(tables[0], f.Determinant...) + " → " + describeColumns(tables[0], f.Dependent)
+	if f.Condition != nil {
+		text += " where " + describeExpression(f.Condition, tables...)
+	}
+	return text
+}
+
 func (f FD) validate(p *PUD) error {
 	err := cmp.Or(p.checkColumns(f.Relation, f.Determinant), p.checkColumns(f.Relation, []int{f.Dependent}))
 	if err == nil && f.Condition != nil {

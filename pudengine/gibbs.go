@@ -74,7 +74,7 @@ func (g *Gibbs) domain(column int) []relation.Value {
 
 func (g *Gibbs) compile(ctx context.Context, p *PUD, r int) (*gibbsModel, error) {
 	t := p.Relations[r].Table
-	if err := g.validate(t); err != nil {
+	if err := g.validate(p, r); err != nil {
 		return nil, err
 	}
 	spec := gibbs.Spec{Table: t}
@@ -107,18 +107,30 @@ func featureTerms(kind gibbs.Kind, features []Feature) []gibbs.Term {
 	return terms
 }
 
-func (g *Gibbs) validate(t *relation.Table) error {
+func (g *Gibbs) validate(p *PUD, r int) error {
+	t := p.Relations[r].Table
 	var problems []error
 	for _, c := range slices.Sorted(maps.Keys(g.Columns)) {
 		if c < 0 || c >= len(t.Columns) {
 			problems = append(problems, fmt.Errorf("there is no column %d to give settings to", c))
 		} else if domain := g.domain(c); domain != nil && len(domain) == 0 {
 			problems = append(problems, fmt.Errorf("the domain of column %s is empty", t.Columns[c].Name))
+		} else {
+			problems = append(problems, checkValues(t.Columns[c], domain...))
 		}
 	}
 	for _, l := range g.Labels {
-		if l.Row < 0 || l.Row >= t.Len() || l.Column < 0 || l.Column >= len(t.Columns) {
-			problems = append(problems, fmt.Errorf("there is no row %d with a column %d to label", l.Row, l.Column))
+		if err := checkCell(t, l.Row, l.Column, l.Value); err != nil {
+			problems = append(problems, fmt.Errorf("a label: %w", err))
+		}
+	}
+	for _, trust := range g.Trusts {
+		err := p.checkColumns(r, trust.Columns)
+		if err == nil && trust.Condition != nil {
+			err = p.checkExpression(trust.Condition, r)
+		}
+		if err != nil {
+			problems = append(problems, fmt.Errorf("a trust: %w", err))
 		}
 	}
 	return errors.Join(append(problems, validateFeatures(t, g.Features, 1), validateFeatures(t, g.NoiseFeatures, 2))...)
@@ -182,8 +194,8 @@ func (m *gibbsModel) label(labels []Label) error {
 
 // gibbsError makes an error about a row a *RowError.
 func gibbsError(p *PUD, r int, err error) error {
-	var e *gibbs.RowError
-	if !errors.As(err, &e) {
+	e, ok := errors.AsType[*gibbs.RowError](err)
+	if !ok {
 		return err
 	}
 	rowError := p.rowError(Unsatisfiable, e.Problem, RowID{Relation: r, Row: e.Row})

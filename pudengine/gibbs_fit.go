@@ -74,7 +74,7 @@ func (m *gibbsModel) teach(truth []Label) error {
 
 func (g *Gibbs) restore(ctx context.Context, p *PUD, r int, encoded []byte, _ Options) (fitted, error) {
 	var state gibbsState
-	if err := gob.NewDecoder(bytes.NewReader(encoded)).Decode(&state); err != nil {
+	if err := gob.NewDecoder(bytes.NewReader(encoded)).Decode(&state); err != nil || state.Estimate == nil {
 		return nil, stale("they cannot be read")
 	}
 	m, err := g.compile(ctx, p, r)

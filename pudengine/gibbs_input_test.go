@@ -74,7 +74,7 @@ func TestLearnRefusesBadInputByName(t *testing.T) {
 	for want, spoil := range map[string]func(p *PUD, g *Gibbs, truth *Truth){
 		`lacks the column "c"`: func(_ *PUD, _ *Gibbs, truth *Truth) { truth.Table.Columns[2].Name = "z" },
 		`has a column "z"`: func(_ *PUD, _ *Gibbs, truth *Truth) {
-			truth.Table.Columns = append(truth.Table.Columns, relation.NewColumn("z", relation.Text))
+			truth.Table.Columns = append(truth.Table.Columns, relation.NewColumn("z", relation.Text).WithCells(make([]relation.Value, 50)))
 		},
 		"names row 0 of dirty twice": func(_ *PUD, _ *Gibbs, truth *Truth) { truth.Rows = make([]int, 50) },
 		`the true value "7" of column b is outside its domain: see row 4`: func(_ *PUD, _ *Gibbs, truth *Truth) {
@@ -89,9 +89,15 @@ func TestLearnRefusesBadInputByName(t *testing.T) {
 				g.Columns[c] = ColumnSettings{Domain: domain}
 			}
 		},
-		"no column has a domain":          func(_ *PUD, g *Gibbs, _ *Truth) { g.Columns = nil },
-		"the domain of column a is empty": func(_ *PUD, g *Gibbs, _ *Truth) { g.Columns[0] = ColumnSettings{Domain: []relation.Value{}} },
-		"two features are named a_is_b":   func(_ *PUD, g *Gibbs, _ *Truth) { g.Features[1].Name = "a_is_b" },
+		"the truth: a table is missing":                    func(_ *PUD, _ *Gibbs, truth *Truth) { truth.Table = nil },
+		"column b has 3 rows, not 50":                      func(_ *PUD, _ *Gibbs, truth *Truth) { truth.Table.Columns[1].Cells = truth.Table.Columns[1].Cells[:3] },
+		"column a has no value with the code 99":           func(_ *PUD, g *Gibbs, _ *Truth) { g.Columns[0] = ColumnSettings{Domain: []relation.Value{99}} },
+		"a label: column a has no value":                   func(_ *PUD, g *Gibbs, _ *Truth) { g.Labels = []Label{{Value: 99}} },
+		"a trust: table dirty has no column at position 9": func(_ *PUD, g *Gibbs, _ *Truth) { g.Trusts = []Trust{{Columns: []int{9}}} },
+		"pass it by value":                                 func(p *PUD, _ *Gibbs, _ *Truth) { p.Constraints = []Constraint{{Rule: &Key{Columns: []int{0}}}} },
+		"no column has a domain":                           func(_ *PUD, g *Gibbs, _ *Truth) { g.Columns = nil },
+		"the domain of column a is empty":                  func(_ *PUD, g *Gibbs, _ *Truth) { g.Columns[0] = ColumnSettings{Domain: []relation.Value{}} },
+		"two features are named a_is_b":                    func(_ *PUD, g *Gibbs, _ *Truth) { g.Features[1].Name = "a_is_b" },
 		"feature a_is_b is infinite": func(p *PUD, g *Gibbs, _ *Truth) {
 			g.Features[0].Expression = overNumbers(p.Relations[0].Table, func(v []int) float64 { return 1 / float64(v[0]) }, relation.Cell{})
 		},

@@ -29,45 +29,6 @@ func constraintTerm(p *PUD, c Constraint, r int, domains [][]relation.Value) (gi
 	return term, free || !shared
 }
 
-// columnsRead lists the columns of relation r that a rule reads.
-func columnsRead(rule Rule, r int) []int {
-	var columns []int
-	add := func(inputs []relation.Input) {
-		for _, in := range inputs {
-			if rule.relations()[in.Row] == r {
-				columns = append(columns, in.Column)
-			}
-		}
-	}
-	switch rule := rule.(type) {
-	case Key:
-		return rule.Columns
-	case Check:
-		add(rule.Expression.Inputs())
-	case FD:
-		columns = append(slices.Clone(rule.Determinant), rule.Dependent)
-		if rule.Condition != nil {
-			add(rule.Condition.Inputs())
-		}
-	case Denial:
-		for _, condition := range rule.Conditions {
-			add(condition.Inputs())
-		}
-		for _, comparison := range rule.Comparisons {
-			left, right := comparison.Operands.Operands()
-			add(slices.Concat(left, right))
-		}
-	case Reference:
-		if rule.Relation == r {
-			columns = append(columns, rule.Columns...)
-		}
-		if rule.Referenced == r {
-			columns = append(columns, rule.ReferencedColumns...)
-		}
-	}
-	return columns
-}
-
 // ground implements gibbs.Ground. It takes the other tables as observed.
 func (m *gibbsModel) ground(ctx context.Context, terms []int, variables []choice.Choice) (*factor.Graph, error) {
 	tables := make([]*ground.Table, len(m.pud.Relations))

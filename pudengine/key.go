@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
 // Key is violated by each ordered pair of distinct rows that are equal, and
@@ -14,6 +15,12 @@ type Key struct {
 }
 
 func (k Key) relations() []int { return []int{k.Relation} }
+
+func (k Key) reads() []relation.Input { return cellsOf(0, k.Columns...) }
+
+func (k Key) describe(tables []*relation.Table) string {
+	return "key " + describeColumns(tables[0], k.Columns...)
+}
 
 func (k Key) validate(p *PUD) error { return p.checkColumns(k.Relation, k.Columns) }
 

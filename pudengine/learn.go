@@ -65,8 +65,8 @@ func Learn(ctx context.Context, p *PUD, r int, training Training, opts Options) 
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
-	if r < 0 || r >= len(p.Relations) {
-		return nil, fmt.Errorf("there is no relation %d to learn", r)
+	if err := p.checkRelation(r); err != nil {
+		return nil, err
 	}
 	table := p.Relations[r].Table
 	model, ok := unwrapSaved(p.Relations[r].Model).(learner)

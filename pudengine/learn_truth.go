@@ -44,6 +44,9 @@ func (t *Truth) lesson(observed *relation.Table) (lesson, error) {
 }
 
 func (t *Truth) checkColumns(observed *relation.Table) error {
+	if err := checkTable(t.Table); err != nil {
+		return fmt.Errorf("the truth: %w", err)
+	}
 	for _, column := range observed.Columns {
 		if t.Table.Index(column.Name) < 0 {
 			return fmt.Errorf("truth table %s lacks the column %q of %s", t.Table.Name, column.Name, observed.Name)

@@ -24,6 +24,14 @@ type Reference struct {
 
 func (r Reference) relations() []int { return []int{r.Relation, r.Referenced} }
 
+func (r Reference) reads() []relation.Input {
+	return append(cellsOf(0, r.Columns...), cellsOf(1, r.ReferencedColumns...)...)
+}
+
+func (r Reference) describe(tables []*relation.Table) string {
+	return describeColumns(tables[0], r.Columns...) + " references " + describeColumns(tables[1], r.ReferencedColumns...)
+}
+
 func (r Reference) validate(p *PUD) error {
 	if err := cmp.Or(p.checkColumns(r.Relation, r.Columns), p.checkColumns(r.Referenced, r.ReferencedColumns)); err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -16,15 +17,44 @@ func (p *PUD) validate() error {
 		if rel.Table == nil {
 			return fmt.Errorf("relation %d has no table", r)
 		}
-		for _, c := range rel.Table.Columns {
-			if len(c.Cells) != rel.Table.Len() {
-				return fmt.Errorf("table %s: column %s has %d rows, not %d", rel.Table.Name, c.Name, len(c.Cells), rel.Table.Len())
-			}
+		if err := checkTable(rel.Table); err != nil {
+			return err
 		}
 	}
 	for _, c := range p.Constraints {
 		if err := p.checkConstraint(c); err != nil {
 			return fmt.Errorf("constraint %s: %w", c.Name, err)
+		}
+	}
+	return nil
+}
+
+func checkTable(t *relation.Table) error {
+	if t == nil {
+		return errors.New("a table is missing")
+	}
+	if slices.Contains(t.Columns, nil) {
+		return fmt.Errorf("table %s has a column that is nil", t.Name)
+	}
+	for _, c := range t.Columns {
+		if len(c.Cells) != t.Len() {
+			return fmt.Errorf("table %s: column %s has %d rows, not %d", t.Name, c.Name, len(c.Cells), t.Len())
+		}
+	}
+	return nil
+}
+
+func checkCell(t *relation.Table, row, column int, v relation.Value) error {
+	if row < 0 || row >= t.Len() || column < 0 || column >= len(t.Columns) {
+		return fmt.Errorf("there is no cell at row position %d and column position %d", row, column)
+	}
+	return checkValues(t.Columns[column], v)
+}
+
+func checkValues(c *relation.Column, values ...relation.Value) error {
+	for _, v := range values {
+		if v < 0 || int(v) >= c.Size() {
+			return fmt.Errorf("column %s has no value with the code %d", c.Name, v)
 		}
 	}
 	return nil
@@ -36,6 +66,10 @@ func (p *PUD) checkConstraint(c Constraint) error {
 	}
 	if c.Rule == nil {
 		return errors.New("there is no rule")
+	}
+	// The models know a rule by its type, and would pass over a pointer to one.
+	if reflect.TypeOf(c.Rule).Kind() == reflect.Pointer {
+		return fmt.Errorf("the rule is a %T: pass it by value", c.Rule)
 	}
 	for _, r := range c.Rule.relations() {
 		if err := p.checkRelation(r); err != nil {

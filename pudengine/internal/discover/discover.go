@@ -169,7 +169,7 @@ func (s *search) combine(columns []int, without ...*candidate) *candidate {
 		return nil
 	}
 	c := &candidate{columns: columns, dissent: slices.Clone(without[0].dissent)}
-	finest := 0
+	coarsest := 0
 	for i, parent := range without {
 		if parent.dissent[columns[i]] <= redundantDissent {
 			return nil
@@ -178,13 +178,13 @@ func (s *search) combine(columns []int, without ...*candidate) *candidate {
 			c.dissent[y] = min(c.dissent[y], d)
 		}
 		// Splitting by the coarsest column leaves most of a sample in groups.
-		if s.profiles[columns[i]].collision > s.profiles[columns[finest]].collision {
-			finest = i
+		if s.profiles[columns[i]].collision > s.profiles[columns[coarsest]].collision {
+			coarsest = i
 		}
 	}
-	parent := without[finest].sample
-	c.sample = s.counter.Split(parent, s.table.Columns[columns[finest]])
-	if s.compositeKey(c, parent, columns[finest]) || nearUnique(c.sample, parent.Rows()) {
+	parent := without[coarsest].sample
+	c.sample = s.counter.Split(parent, s.table.Columns[columns[coarsest]])
+	if s.compositeKey(c, parent, columns[coarsest]) || nearUnique(c.sample, parent.Rows()) {
 		return nil
 	}
 	s.dependents(c, nil)

@@ -29,6 +29,11 @@ const (
 	rivalRows     = 4
 	rivalShare    = 0.2
 	maxRivalShare = 0.03
+	// A sample's dissent is noisy, so an FD is counted on all the rows if it is
+	// within sampleSlack times the limit.
+	sampleSlack = 1.5
+	// maxExceptions leaves room for NULLs beside the dissent.
+	maxExceptions = 1.5 * maxDissent
 	// minorDissent is a difference in dissent that does not matter.
 	minorDissent = 0.01
 )
@@ -77,11 +82,16 @@ func (s *search) add(a *agreement, dependent *relation.Column, rows []int32) {
 
 // screen estimates the dissent, and stops early where it is plainly too high.
 func (s *search) screen(sample partition.Groups, dependent int) float64 {
-	const rowsPerGroup, enough, plenty = 40, 100, 1500
+	const (
+		// rowsPerGroup and fewestGroups keep one odd group from deciding.
+		rowsPerGroup, fewestGroups = 40, 8
+		// Enough rows tell twice maxDissent from it, and plenty put it within 0.02.
+		enough, plenty = 100, 1500
+	)
 	var a agreement
 	for i, rows := range sample {
 		s.add(&a, s.table.Columns[dependent], rows[:min(len(rows), rowsPerGroup)])
-		if i >= 8 && a.repeats >= enough && a.dissent() > 2*maxDissent || i >= enough && a.repeats >= plenty {
+		if i >= fewestGroups && a.repeats >= enough && a.dissent() > 2*maxDissent || i >= enough && a.repeats >= plenty {
 			break
 		}
 	}
@@ -98,7 +108,7 @@ func (s *search) dependents(c *candidate, groups partition.Groups) {
 		}
 		limit := min(maxDissent, maxResidual*min(1-p.topShare, c.dissent[y]))
 		dissent := s.screen(c.sample, y)
-		if dissent <= 1.5*limit {
+		if dissent <= sampleSlack*limit {
 			if groups == nil {
 				groups = s.counter.SplitBy(s.whole, s.table, c.columns)
 			}
@@ -123,7 +133,7 @@ func (s *search) confirm(determinant []int, groups partition.Groups, y int, limi
 		return 1
 	}
 	// With NULLs counted, as a declared FD counts them, most rows must still agree.
-	if a.dissent() <= limit && float64(a.exceptions) <= 1.5*maxDissent*float64(support) {
+	if a.dissent() <= limit && float64(a.exceptions) <= maxExceptions*float64(support) {
 		s.found.FDs = append(s.found.FDs, Rule{determinant, y, support, a.exceptions, a.dissent()})
 	}
 	return a.dissent()

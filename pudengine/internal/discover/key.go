@@ -12,6 +12,9 @@ import (
 const (
 	// maxStrayShare is the share of rows that may repeat a key by damage to the key.
 	maxStrayShare = 0.05
+	// maxLoneStrayShare is that for one column, where more clashes of unrelated
+	// rows are as likely chance as damage.
+	maxLoneStrayShare = maxStrayShare / 10
 	// maxCopyShare is the share that may repeat it, if copyShare of those are
 	// copies: rows that agree with the first in most other columns.
 	maxCopyShare = 0.3
@@ -29,8 +32,7 @@ func (s *search) singleKey(a int, groups partition.Groups) bool {
 	if 2*p.filled < s.table.Len() || !names(s.table.Columns[a]) {
 		return false
 	}
-	// A few clashes of unrelated rows are as likely chance as damage.
-	return s.recordKey([]int{a}, groups, p.filled, maxStrayShare/10)
+	return s.recordKey([]int{a}, groups, p.filled, maxLoneStrayShare)
 }
 
 func (s *search) compositeKey(c *candidate, parent partition.Groups, added int) bool {
@@ -61,7 +63,12 @@ func (s *search) recordKey(columns []int, groups partition.Groups, filled int, s
 // looks at the columns in which rows seldom agree by chance, and allows one of
 // them to be a row number.
 func (s *search) copies(key []int, groups partition.Groups) bool {
-	const examined, telling = 500, 0.3
+	const (
+		// examined groups put the share of copies within 0.04.
+		examined = 500
+		// telling is the chance of agreement from which it says little about copying.
+		telling = 0.3
+	)
 	alike, seen := 0, 0
 	for i := 0; i < len(groups); i += 1 + len(groups)/examined {
 		same, compared := 0, 0
