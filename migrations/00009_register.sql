@@ -35,7 +35,8 @@ DECLARE
     columns text[] := array_remove(pud.column_names(relation), NULL);
     clash text := (SELECT min(c) FROM unnest(columns) c WHERE c IN (
         'pud_probability', 'pud_most_likely', 'pud_column', 'pud_value', 'pud_observed', 'pud_reason',
-        'pud_row', 'pud_occurrence', 'pud_weight', 'pud_confidence', 'pud_error', 'pud_first', 'pud_rank', 'pud_worlds'));
+        'pud_row', 'pud_occurrence', 'pud_weight', 'pud_confidence', 'pud_error', 'pud_first', 'pud_rank',
+        'pud_fingerprint', 'pud_worlds'));
     rule text;
 BEGIN
     IF cardinality(columns) = 0 THEN

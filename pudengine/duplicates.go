@@ -11,7 +11,6 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/duplicate"
-	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
 // Duplicates is the automatic model for subset repair. It learns each row's odds
@@ -92,8 +91,14 @@ func (f *fittedDuplicates) choices(context.Context, []choice.Opening) ([]choice.
 	if f.exposed || f.Doomed != nil {
 		plausibility = f.model.Plausibility()
 	}
-	var rows []int32
-	var logs []float64
+	most := len(f.Labels)
+	for _, clash := range f.Clashes {
+		most += clash.Groups.Rows()
+	}
+	if most > len(f.verdicts) || f.exposed {
+		most = len(f.verdicts)
+	}
+	rows, logs := make([]int32, 0, most), make([]float64, 0, 2*most)
 	for row, v := range f.verdicts {
 		var weights [2]float64
 		switch keep, pinned := f.Labels[row]; {
@@ -110,11 +115,7 @@ func (f *fittedDuplicates) choices(context.Context, []choice.Opening) ([]choice.
 		}
 		rows, logs = append(rows, int32(row)), append(logs, weights[:]...)
 	}
-	choices := make([]choice.Choice, len(rows))
-	for i := range choices {
-		choices[i] = choice.Choice{Rows: rows[i : i+1], LogWeights: logs[2*i : 2*i+2]}
-	}
-	return choices, nil
+	return subsetChoices(rows, logs), nil
 }
 
 // decisiveWeight makes one violation outweigh the odds of any row by e⁵.
@@ -156,49 +157,4 @@ func (f *fittedDuplicates) parameters() []Parameter {
 		add(strings.TrimSpace(fmt.Sprintf("%s is %s %s", t.Column, t.Is, t.Value)), "feature", t.Weight, "labels")
 	}
 	return out
-}
-
-// warnings names the keys whose clashing rows do not look like copies.
-func (f *fittedDuplicates) warnings() []string {
-	const minGroups = 10
-	var out []string
-	for k, clash := range f.Clashes {
-		kept := 0.0
-		for _, c := range clash.Columns {
-			kept += 1 - f.state.Params.Rates[f.Table.Columns[c].Name][duplicate.Replaced]
-		}
-		if clash.Copies && len(clash.Groups) >= minGroups && 2*kept < float64(len(clash.Columns)) {
-			out = append(out, fmt.Sprintf("table %s: rows that share %s differ in most other columns, so they may not be duplicates; check that key",
-				f.Table.Name, f.shared[k]))
-		}
-	}
-	return out
-}
-
-func (f *fittedDuplicates) reason(row, _ int, _ relation.Value) string {
-	v := f.verdicts[row]
-	switch keep, pinned := f.Labels[row]; {
-	case pinned && !keep:
-		return "The row is labelled as not belonging."
-	case v == nil || int(v.Original) == row || f.Doomed != nil && f.Doomed[row]:
-		return ""
-	}
-	var damage []string
-	for _, d := range f.model.Differences(row, v) {
-		damage = append(damage, f.Table.Columns[d.Column].Name+" "+d.Fate.String())
-	}
-	const listed = 4
-	if len(damage) > listed {
-		damage = append(damage[:listed], fmt.Sprintf("%d more changed", len(damage)-listed))
-	}
-	switch shared, copies := f.shared[v.Clash], f.Clashes[v.Clash].Copies; {
-	case len(damage) == 0 && copies:
-		return "The row repeats another row with the same " + shared + "."
-	case len(damage) == 0:
-		return ""
-	case copies:
-		return "The row is most likely a copy of another row with the same " + shared + ", with " + strings.Join(damage, ", ") + "."
-	default:
-		return "The row disagrees with a likelier row with the same " + shared + ": " + strings.Join(damage, ", ") + "."
-	}
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/duplicate"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/partition"
-	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
 // subsetProblem is where the constraints of one table may remove rows.
@@ -18,13 +17,20 @@ type subsetProblem struct {
 	duplicate.Problem
 	pud      *PUD
 	relation int
-	// For each clash, shared names the columns that its rows share, and
-	// constraints holds the position of its first constraint.
-	shared      []string
-	constraints []int
+	// shared has an entry for each clash.
+	shared []sharing
 	// exposed says that a denial or a reference may remove any row.
 	exposed bool
 	counter partition.Counter
+}
+
+// sharing is what the rows of a clash have in common.
+type sharing struct {
+	columns []int
+	// names lists the columns for a sentence.
+	names string
+	// constraint is the position of the first that they clash under.
+	constraint int
 }
 
 func (m *Duplicates) problem(ctx context.Context, p *PUD, r int) (*subsetProblem, error) {
@@ -49,8 +55,10 @@ func (m *Duplicates) problem(ctx context.Context, p *PUD, r int) (*subsetProblem
 			return nil, fmt.Errorf("constraint %s: %w", constraint.Name, err)
 		}
 	}
-	for k := range s.Clashes {
-		s.Clashes[k].Groups = s.disagreeing(s.Clashes[k])
+	for k, clash := range s.Clashes {
+		if !clash.Copies {
+			s.Clashes[k].Groups = clash.Disagreeing(t)
+		}
 	}
 	return s, nil
 }
@@ -91,8 +99,8 @@ func (s *subsetProblem) addFD(ctx context.Context, c int, fd FD) error {
 		}
 		meets = func(row int) bool { return results[row] == 1 }
 	}
-	for k, first := range s.constraints {
-		other, ok := s.pud.Constraints[first].Rule.(FD)
+	for k, first := range s.shared {
+		other, ok := s.pud.Constraints[first.constraint].Rule.(FD)
 		if ok && fd.Condition == nil && other.Condition == nil && slices.Equal(fd.Determinant, other.Determinant) {
 			s.Clashes[k].Columns = append(s.Clashes[k].Columns, fd.Dependent)
 			return nil
@@ -108,22 +116,7 @@ func (s *subsetProblem) addClash(c int, by []int, meets func(int) bool, clash du
 	for i, column := range by {
 		names[i] = s.Table.Columns[column].Name
 	}
-	s.Clashes, s.constraints = append(s.Clashes, clash), append(s.constraints, c)
-	s.shared = append(s.shared, strings.Join(names, " and "))
-}
-
-// disagreeing leaves out the groups that satisfy their FDs.
-func (s *subsetProblem) disagreeing(clash duplicate.Clash) partition.Groups {
-	if clash.Copies {
-		return clash.Groups
-	}
-	return slices.DeleteFunc(clash.Groups, func(rows []int32) bool {
-		return !slices.ContainsFunc(clash.Columns, func(c int) bool { return differ(s.Table.Columns[c], rows) })
-	})
-}
-
-func differ(c *relation.Column, rows []int32) bool {
-	return slices.ContainsFunc(rows, func(row int32) bool { return c.Cells[row] != c.Cells[rows[0]] })
+	s.Clashes, s.shared = append(s.Clashes, clash), append(s.shared, sharing{by, strings.Join(names, " and "), c})
 }
 
 // keyWeights lowers the weight of each key to which labels show exceptions, so
@@ -151,7 +144,7 @@ func (s *subsetProblem) keyWeights() map[string]float64 {
 		}
 		if clash.Copies && broken > 0 {
 			// Both stay with odds q·exp(−2w)/2 against either one alone.
-			weights[s.pud.Constraints[s.constraints[k]].Name] = max(leastWeight, (duplicate.EvenLogOdds-math.Log(2*broken/obeyed))/2)
+			weights[s.pud.Constraints[s.shared[k].constraint].Name] = max(leastWeight, (duplicate.EvenLogOdds-math.Log(2*broken/obeyed))/2)
 		}
 	}
 	return weights

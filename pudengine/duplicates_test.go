@@ -170,3 +170,20 @@ func TestAKeyOnUnrelatedRowsGivesAWarning(t *testing.T) {
 		t.Errorf("got the warnings %q", posterior.Warnings)
 	}
 }
+
+func TestUnrelatedRowsWithABlankKeyAreNotCalledCopies(t *testing.T) {
+	for _, blank := range []string{"", "n/a"} {
+		table := tableOfSheet(t, csvSheet("email,name,city,country",
+			"x,Harbor Books,Boston,US", "x,Elm Cafe,Denver,US", "a@b.c,Oak Inn,Reno,US", "a@b.c,Oak Inn,Rneo,US"))
+		email := table.Columns[0]
+		email.Cells[0], email.Cells[1] = email.Intern(blank), email.Intern(blank)
+		dropped, posterior := droppedRows(t, subsetPUD(table, &pudengine.Duplicates{}, firstColumnKey))
+		unrelated, copied := dropped[0].Reason+dropped[1].Reason, dropped[2].Reason+dropped[3].Reason
+		if !strings.Contains(unrelated, `email "`+blank+`" with a likelier row, but differs too much`) || !strings.Contains(copied, "most likely a copy") {
+			t.Errorf("the reasons are %q and %q", unrelated, copied)
+		}
+		if len(posterior.Warnings) != 1 || !strings.Contains(posterior.Warnings[0], `2 rows share email "`+blank+`"`) {
+			t.Errorf("got the warnings %q", posterior.Warnings)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
@@ -33,14 +34,12 @@ func (m KeepOdds) fit(ctx context.Context, p *PUD, r int, _ Options) (fitted, er
 	if len(odds) != table.Len() {
 		return nil, fmt.Errorf("there are %d keep odds for %d rows", len(odds), table.Len())
 	}
-	choices := make([]choice.Choice, len(odds))
 	rows, logs := make([]int32, len(odds)), make([]float64, 2*len(odds))
 	for i, q := range odds {
 		if problem := weightProblem(q); problem != "" {
 			return nil, p.rowError(BadWeight, "keep_odds "+problem, RowID{r, i})
 		}
 		rows[i], logs[2*i+choice.Keep] = int32(i), math.Log(q)
-		choices[i] = choice.Choice{Rows: rows[i : i+1], LogWeights: logs[2*i : 2*i+2]}
 	}
 	for i, keep := range m.Pinned {
 		if i < 0 || i >= len(odds) {
@@ -51,7 +50,18 @@ func (m KeepOdds) fit(ctx context.Context, p *PUD, r int, _ Options) (fitted, er
 			logs[2*i+choice.Keep], logs[2*i+choice.Drop] = 0, math.Inf(-1)
 		}
 	}
-	return givenChoices(choices), nil
+	return givenChoices(subsetChoices(rows, logs)), nil
+}
+
+// subsetChoices makes a choice for each of rows. Each has two of logs.
+func subsetChoices(rows []int32, logs []float64) []choice.Choice {
+	choices := make([]choice.Choice, len(rows))
+	cores.Ranges(len(rows), func(from, to int) {
+		for i := from; i < to; i++ {
+			choices[i].Rows, choices[i].LogWeights = rows[i:i+1], logs[2*i:2*i+2]
+		}
+	})
+	return choices
 }
 
 // givenChoices is a model whose weights were all given.

@@ -77,18 +77,3 @@ func (t *table) encodePart(part runsql.Part) []byte {
 }
 
 func (e Encoded) of(part runsql.Part) []byte { return e[slices.Index(runsql.Parts(), part)] }
-
-// store writes a table's result from wherever the run has it.
-func (run *Run) store(ctx context.Context, tx pgx.Tx, t *table) error {
-	switch {
-	case run.Spool != nil:
-		return t.fill(ctx, tx, run.Spool.write)
-	case t.patched:
-		return t.applyPatch(ctx, tx)
-	case t.patch != nil:
-		return t.fill(ctx, tx, t.writeEncoded)
-	}
-	// Shards and patches need a line for each row, so only a whole result has fingerprints.
-	t.fingerprints = t.result.Fingerprints && run.Ledger == nil
-	return t.fill(ctx, tx, func(part runsql.Part, w *copyWriter) { t.write(part, w) })
-}

@@ -28,14 +28,12 @@ func (e *encoder) fingerprinted(row pudengine.RowMarginal) bool {
 	return e.fingerprints && row.Independent && row.Versions[0].MostLikely && !e.table.HasCopy(row.Row)
 }
 
-// independent writes the buckets of runsql.Independent, in COPY's binary format.
+// independent writes the binary rows of runsql.Independent.
 func (e *encoder) independent(w *copyWriter) {
-	const header, trailer, fields = "PGCOPY\n\xff\r\n\x00" + "\x00\x00\x00\x00" + "\x00\x00\x00\x00", "\xff\xff", 4
+	const fields = 4
 	rows := e.independentRows()
-	w.buffer = append(w.buffer, header...)
 	for number, bucket := range buckets(rows) {
-		w.buffer = binary.BigEndian.AppendUint16(w.buffer, fields)
-		w.words(4, uint32(number))
+		w.startRow(fields, number)
 		w.eightBytes(e.salt)
 		w.arrayHeader(pgtype.Int8OID, len(bucket))
 		for _, i := range bucket {
@@ -49,7 +47,6 @@ func (e *encoder) independent(w *copyWriter) {
 			return
 		}
 	}
-	w.buffer = append(w.buffer, trailer...)
 }
 
 func (e *encoder) independentRows() []independentRow {
@@ -120,21 +117,4 @@ func buckets(rows []independentRow) [][]int32 {
 		all[b] = append(all[b], int32(i))
 	}
 	return all
-}
-
-func (w *copyWriter) words(words ...uint32) {
-	for _, word := range words {
-		w.buffer = binary.BigEndian.AppendUint32(w.buffer, word)
-	}
-}
-
-// eightBytes writes a bigint or a float8, as a field or as an element of an array.
-func (w *copyWriter) eightBytes(value uint64) {
-	w.buffer = binary.BigEndian.AppendUint64(append(w.buffer, 0, 0, 0, 8), value)
-}
-
-// arrayHeader starts a field that holds n elements of eight bytes.
-func (w *copyWriter) arrayHeader(element uint32, n int) {
-	const headerBytes, elementBytes, dimensions, nulls, lowerBound = 20, 12, 1, 0, 1
-	w.words(uint32(headerBytes+n*elementBytes), dimensions, nulls, element, uint32(n), lowerBound)
 }

@@ -214,7 +214,7 @@ func (t *table) applyPatch(ctx context.Context, tx pgx.Tx) error {
 		if part == runsql.Worlds {
 			text = t.encodePart(part)
 		}
-		if err := copyIn(ctx, tx, t.result.Copy(part, false), func(w *copyWriter) { p.renumber(text, w) }); err != nil {
+		if err := copyIn(ctx, tx, t.result.Copy(part, runsql.TextFormat, false), func(w *copyWriter) { p.renumber(text, w) }); err != nil {
 			return err
 		}
 	}

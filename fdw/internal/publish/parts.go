@@ -38,7 +38,7 @@ type encoder struct {
 // write works on a copy of the encoder, so that parts can be written at once. A
 // part that the store does not have stays empty.
 func (e encoder) write(part runsql.Part, w *copyWriter) {
-	if !slices.Contains(e.result.AllParts(), part) {
+	if !slices.Contains(e.result.Parts(), part) {
 		return
 	}
 	e.edited = bytes.Repeat([]byte{'0'}, len(e.table.Columns))
@@ -63,7 +63,6 @@ func (e encoder) write(part runsql.Part, w *copyWriter) {
 			e.sampledVersions(w)
 		}
 	case runsql.Independent:
-		e.independent(w)
 	}
 }
 

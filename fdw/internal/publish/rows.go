@@ -133,7 +133,7 @@ func (e *encoder) endStoredRow(w *copyWriter, o outcome) bool {
 	case o.changed:
 		w.probability(o.kept)
 		w.probability(o.removal.Probability)
-		w.text(e.sentence(o.removal.Reason))
+		w.text(e.preface + e.sentence(o.removal.Reason))
 	default:
 		w.probability(o.kept)
 		w.null()

@@ -122,7 +122,7 @@ func (t *table) plan(ctx context.Context, tx pgx.Tx, run *Run) (superseded bool,
 }
 
 // fill stores the result. It takes no lock that a reader would wait for.
-func (t *table) fill(ctx context.Context, tx pgx.Tx, write func(runsql.Part, *copyWriter)) error {
+func (t *table) fill(ctx context.Context, tx pgx.Tx, loads []load) error {
 	before, after := t.result.EmptyStore(), t.result.AnalyzeStore()
 	if t.fresh {
 		before, after = t.result.CreateStore(), t.result.IndexStore()+after
@@ -130,19 +130,46 @@ func (t *table) fill(ctx context.Context, tx pgx.Tx, write func(runsql.Part, *co
 	if _, err := tx.Exec(ctx, before); err != nil {
 		return err
 	}
-	t.sentence = sentences(tx.Conn())
-	var loads []load
-	for _, part := range t.result.Parts() {
-		loads = append(loads, load{t.result.Copy(part, t.fresh), func(w *copyWriter) { write(part, w) }})
-	}
-	if t.fingerprints {
-		loads = append(loads, load{t.result.Copy(runsql.Independent, t.fresh), func(w *copyWriter) { write(runsql.Independent, w) }})
-	}
 	if err := copyAll(ctx, tx, loads...); err != nil {
 		return err
 	}
 	_, err := tx.Exec(ctx, after)
 	return err
+}
+
+// textLoads has write give the rows of each part.
+func (t *table) textLoads(write func(runsql.Part, *copyWriter)) (loads []load) {
+	for _, part := range t.result.Parts() {
+		loads = append(loads, load{t.result.Copy(part, runsql.TextFormat, t.fresh), func(w *copyWriter) { write(part, w) }})
+	}
+	return loads
+}
+
+// fingerprintLoads is for a subset repair whose independent rows need not each have a line.
+func (t *table) fingerprintLoads() []load {
+	t.fingerprints = true
+	return []load{
+		{t.result.Copy(runsql.Rows, runsql.TextFormat, t.fresh), func(w *copyWriter) { t.write(runsql.Rows, w) }},
+		{t.result.Copy(runsql.Worlds, runsql.BinaryFormat, t.fresh), func(w *copyWriter) { w.binaryRows(t.binaryFates) }},
+		{t.result.Copy(runsql.Independent, runsql.BinaryFormat, t.fresh), func(w *copyWriter) { w.binaryRows(t.independent) }},
+	}
+}
+
+// store writes a table's result from wherever the run has it. Shards and patches
+// need a line for each row, so only a whole result has fingerprints.
+func (run *Run) store(ctx context.Context, tx pgx.Tx, t *table) error {
+	t.sentence = sentences(tx.Conn())
+	switch {
+	case run.Spool != nil:
+		return t.fill(ctx, tx, t.textLoads(run.Spool.write))
+	case t.patched:
+		return t.applyPatch(ctx, tx)
+	case t.patch != nil:
+		return t.fill(ctx, tx, t.textLoads(t.writeEncoded))
+	case t.result.Fingerprints:
+		return t.fill(ctx, tx, t.fingerprintLoads())
+	}
+	return t.fill(ctx, tx, t.textLoads(t.write))
 }
 
 // show points the views at a fresh store, which locks them, and records the

@@ -3,6 +3,7 @@ package publish
 import (
 	"encoding/binary"
 	"encoding/hex"
+	"math"
 	"math/bits"
 	"strconv"
 
@@ -35,22 +36,49 @@ func (e *encoder) sampledVersions(w *copyWriter) {
 	}
 }
 
-// sampledFates is sampledVersions under subset repair.
-func (e *encoder) sampledFates(w *copyWriter) {
-	var reversals worldSet
+// reversals yields each stored row of a subset repair that has the other fate
+// in some worlds, with those.
+func (e *encoder) reversals(yield func(int, *worldSet) bool) {
+	var set worldSet
 	for row := range e.posterior.Rows(e.r) {
 		if e.fingerprinted(row) || e.drawn != nil && !e.drawn(row.Row) {
 			continue
 		}
-		if e.worlds.Reversals(e.r, row.Row, reversals[:]); reversals == (worldSet{}) {
-			continue
+		if e.worlds.Reversals(e.r, row.Row, set[:]); set != (worldSet{}) && !yield(row.Row, &set) {
+			return
 		}
-		w.int(row.Row)
-		w.worlds(&reversals)
+	}
+}
+
+// sampledFates is sampledVersions under subset repair.
+func (e *encoder) sampledFates(w *copyWriter) {
+	for row, set := range e.reversals {
+		w.int(row)
+		w.worlds(set)
 		if !w.endRow() {
 			return
 		}
 	}
+}
+
+// binaryFates writes the same as binary rows, each with a mask.
+func (e *encoder) binaryFates(w *copyWriter) {
+	const fields, null, maskBytes = 3, math.MaxUint32, 4 + runsql.PublishedWorlds/8
+	for row, set := range e.reversals {
+		w.startRow(fields, row)
+		w.words(null, maskBytes, runsql.PublishedWorlds)
+		if w.buffer = set.appendMask(w.buffer); !w.flushIfFull() {
+			return
+		}
+	}
+}
+
+// appendMask appends the bytes of a bit string, whose first bit is world 0.
+func (set *worldSet) appendMask(to []byte) []byte {
+	for _, word := range set {
+		to = binary.BigEndian.AppendUint64(to, bits.Reverse64(word))
+	}
+	return to
 }
 
 // worlds writes pud_few and pud_mask, of which one is NULL. The set is not empty.
@@ -60,12 +88,9 @@ func (w *copyWriter) worlds(set *worldSet) {
 		n += bits.OnesCount64(word)
 	}
 	if n > fewWorlds {
-		var mask [runsql.PublishedWorlds / 8]byte
-		for i, word := range set {
-			binary.BigEndian.PutUint64(mask[8*i:], bits.Reverse64(word))
-		}
+		mask := set.appendMask(make([]byte, 0, runsql.PublishedWorlds/8))
 		w.null()
-		w.buffer = append(hex.AppendEncode(append(w.buffer, 'x'), mask[:]), '\t')
+		w.buffer = append(hex.AppendEncode(append(w.buffer, 'x'), mask), '\t')
 		return
 	}
 	w.buffer = append(w.buffer, '{')

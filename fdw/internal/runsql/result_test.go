@@ -59,7 +59,7 @@ func TestResults(t *testing.T) {
 
 func TestRefilling(t *testing.T) {
 	r := runsql.Result{ID: 7}
-	golden(t, "refill", r.EmptyStore(), r.Copy(runsql.Rows, false), r.AnalyzeStore(), r.VacuumStore())
+	golden(t, "refill", r.EmptyStore(), r.Copy(runsql.Rows, runsql.TextFormat, false), r.AnalyzeStore(), r.VacuumStore())
 }
 
 func TestReading(t *testing.T) {

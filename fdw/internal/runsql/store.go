@@ -78,8 +78,8 @@ func (r Result) Parts() []Part {
 	return Parts()
 }
 
-// AllParts lists every table of this store.
-func (r Result) AllParts() []Part {
+// allParts lists every table of this store.
+func (r Result) allParts() []Part {
 	if r.Fingerprints {
 		return append(r.Parts(), Independent)
 	}
@@ -157,7 +157,7 @@ const plannedStatistics = 10
 func (r Result) CreateStore() string {
 	planned := []string{"pud_id", "pud_changed", "pud_first", "pud_rank", "pud_any_changed", "pud_probability", "pud_kept", "pud_dropped"}
 	var b strings.Builder
-	for _, part := range r.AllParts() {
+	for _, part := range r.allParts() {
 		columns := r.columns(part)
 		fmt.Fprintf(&b, "CREATE TABLE %s (\n  %s\n);\n", r.Table(part), strings.Join(columns, ",\n  "))
 		// With no policy, a sweeping GRANT opens nothing; with no statistics, no
@@ -202,7 +202,7 @@ func (r Result) IndexStore() string {
 		observed := each(r.Columns, func(c int, _ ResultColumn) string { return observedColumn(c) })
 		fmt.Fprintf(&b, "CREATE STATISTICS %s_hash ON (%s) FROM %[1]s;\n", r.Table(Rows), r.hash(observed))
 	}
-	for _, part := range r.AllParts() {
+	for _, part := range r.allParts() {
 		switch part {
 		case Versions, Candidates, Repairs:
 			fmt.Fprintf(&b, "CREATE INDEX ON %s (pud_id);\n", r.Table(part))
@@ -217,16 +217,20 @@ func (r Result) IndexStore() string {
 // EmptyStore deletes the last run's rows. TRUNCATE would block readers, and show
 // an empty store to those with an older snapshot.
 func (r Result) EmptyStore() string {
-	return strings.Join(each(r.AllParts(), func(_ int, part Part) string { return "DELETE FROM " + r.Table(part) + ";\n" }), "")
+	return strings.Join(each(r.allParts(), func(_ int, part Part) string { return "DELETE FROM " + r.Table(part) + ";\n" }), "")
 }
 
-// Copy loads a part in COPY's text format, or Independent in the binary one. A
-// fresh table is one that this transaction created.
-func (r Result) Copy(part Part, fresh bool) string {
-	format := "text"
-	if part == Independent {
-		format = "binary"
-	}
+// Format is one of COPY's.
+type Format string
+
+// The formats in which parts are loaded.
+const (
+	TextFormat   Format = "text"
+	BinaryFormat Format = "binary"
+)
+
+// Copy loads a part. A fresh table is one that this transaction created.
+func (r Result) Copy(part Part, format Format, fresh bool) string {
 	return fmt.Sprintf("COPY %s FROM STDIN (FORMAT %s, FREEZE %t)", r.Table(part), format, fresh)
 }
 
@@ -237,5 +241,5 @@ func (r Result) AnalyzeStore() string { return "ANALYZE " + r.tables() }
 func (r Result) VacuumStore() string { return "VACUUM (SKIP_LOCKED) " + r.tables() }
 
 func (r Result) tables() string {
-	return strings.Join(each(r.AllParts(), func(_ int, part Part) string { return r.Table(part) }), ", ")
+	return strings.Join(each(r.allParts(), func(_ int, part Part) string { return r.Table(part) }), ", ")
 }

@@ -22,7 +22,7 @@ const (
 	maxRows = math.MaxInt32
 	// batchBytes is enough for a column's dictionary to stay in the cache for
 	// thousands of cells.
-	batchBytes = 4 << 20
+	batchBytes = 2 << 20
 	// maxReservedRows bounds what a wrong estimate of the table's size can cost.
 	maxReservedRows = 1 << 24
 )

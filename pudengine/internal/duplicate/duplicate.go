@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
-
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/partition"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
@@ -58,11 +58,10 @@ type Params struct {
 	Preference Preference       `json:"preference"`
 }
 
-// Model judges the rows of one Problem. It is not safe for concurrent use.
+// Model judges the rows of one Problem.
 type Model struct {
 	Problem
 	columns []func() *column
-	counter partition.Counter
 }
 
 // New returns the model of p.
@@ -91,12 +90,11 @@ type Verdict struct {
 func (m *Model) Judge(p *Params) []*Verdict {
 	verdicts := make([]*Verdict, m.Table.Len())
 	rates := m.ratesByPosition(p)
-	prefer := p.Preference.compile(m)
 	for k, clash := range m.Clashes {
 		space := make([]Verdict, clash.Groups.Rows())
 		for g, scores := range m.scoreAll(clash, rates) {
 			rows := clash.Groups[g]
-			prefer(rows, scores)
+			p.Preference.apply(m.Table, rows, scores)
 			best := m.best(rows, scores)
 			top := min(max(scores[best]-slices.Min(scores)+minLogOdds, EvenLogOdds), MaxLogOdds)
 			for i, row := range rows {
@@ -127,9 +125,10 @@ func (m *Model) Judge(p *Params) []*Verdict {
 func (m *Model) scoreAll(clash Clash, rates []Rates) [][]float64 {
 	scores := make([][]float64, len(clash.Groups))
 	cores.Ranges(len(scores), func(from, to int) {
-		own := &Model{Problem: m.Problem, columns: m.columns}
-		for g := from; g < to; g++ {
-			scores[g] = own.newGroup(clash.Groups[g], clash).scores(rates)
+		var g group
+		for i := from; i < to; i++ {
+			g.load(m, clash.Groups[i], clash)
+			scores[i] = g.scores(rates)
 		}
 	})
 	return scores
@@ -177,24 +176,15 @@ func (m *Model) allowed(rows []int32) []bool {
 	return allowed
 }
 
-// softmax turns scores into probabilities over the allowed positions, or over
+// shares turns scores into probabilities over the allowed positions, or over
 // all if allowed is nil.
-func softmax(scores []float64, allowed []bool) []float64 {
-	top := math.Inf(-1)
-	for i, s := range scores {
-		if allowed == nil || allowed[i] {
-			top = max(top, s)
+func shares(scores []float64, allowed []bool) []float64 {
+	p := slices.Clone(scores)
+	for i, ok := range allowed {
+		if !ok {
+			p[i] = factor.Impossible
 		}
 	}
-	p, sum := make([]float64, len(scores)), 0.0
-	for i, s := range scores {
-		if allowed == nil || allowed[i] {
-			p[i] = math.Exp(s - top)
-			sum += p[i]
-		}
-	}
-	for i := range p {
-		p[i] /= sum
-	}
+	factor.Softmax(p, p)
 	return p
 }

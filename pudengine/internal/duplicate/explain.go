@@ -30,7 +30,7 @@ func (m *Model) Explain(p *Params, row int32, v *Verdict) []choice.Term {
 // explainDeficit says, column by column, how far a row lags the best of its group.
 func (m *Model) explainDeficit(p *Params, rates []Rates, g *group, at int) []choice.Term {
 	scores := g.scores(rates)
-	p.Preference.compile(m)(g.rows, scores)
+	p.Preference.apply(m.Table, g.rows, scores)
 	best := m.best(g.rows, scores)
 	preference := min(0, scores[at]-scores[best])
 	var terms []choice.Term

@@ -64,7 +64,7 @@ const (
 
 // copying returns the likelihood that a copy of from holds to, whose own
 // log-probability in the column is logPrior.
-func (c *column) copying(from, to relation.Value, logPrior float64) likelihood {
+func copying(c *relation.Column, from, to relation.Value, logPrior float64) likelihood {
 	var l likelihood
 	switch a, b := c.Text(from), c.Text(to); {
 	case from == to:
@@ -73,9 +73,9 @@ func (c *column) copying(from, to relation.Value, logPrior float64) likelihood {
 	case to == relation.Null:
 		l.byFate[Blanked] = 1
 		return l
-	case c.blank(to):
+	case Blank(c, to):
 		l.byFate[Blanked] = 1.0 / placeholders
-	case c.blank(from):
+	case Blank(c, from):
 		logPrior += math.Log(filledIn)
 	case c.Kind != relation.Opaque && c.Kind != relation.Boolean:
 		l.byFate = textFates(a, b)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/partition"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -28,8 +29,10 @@ type group struct {
 // dispute is one column in which a group's rows differ.
 type dispute struct {
 	column int
-	// rivals is ordered by falling count.
+	// rivals is ordered by falling count, and then by first appearance.
 	rivals []rival
+	// holders has the positions of the group's rows, one rival's after another's.
+	holders []int32
 	// of gives each row's position in rivals.
 	of []int32
 	// copies has, at [from*compared()+to], the likelihood that a copy of one
@@ -38,47 +41,77 @@ type dispute struct {
 }
 
 type rival struct {
-	value    relation.Value
-	rows     int
-	logPrior float64
+	value relation.Value
+	// Its holders are so many rows from start on.
+	start, rows int
+	logPrior    float64
 }
 
 func (d *dispute) compared() int { return min(len(d.rivals), maxRivals) }
 
 func (m *Model) newGroup(rows []int32, clash Clash) *group {
-	g := &group{rows: rows}
-	for _, position := range clash.Columns {
-		cells := m.Table.Columns[position].Cells
-		if slices.ContainsFunc(rows, func(row int32) bool { return cells[row] != cells[rows[0]] }) {
-			g.disputes = append(g.disputes, m.newDispute(rows, position))
-		} else if cells[rows[0]] != relation.Null {
-			g.agreed = append(g.agreed, position)
-		}
-	}
+	g := &group{}
+	g.load(m, rows, clash)
 	return g
 }
 
-func (m *Model) newDispute(rows []int32, position int) dispute {
-	c, d := m.column(position), dispute{column: position, of: make([]int32, len(rows))}
-	m.counter.Count(c.Column, rows, func(v relation.Value, n int) {
-		d.rivals = append(d.rivals, rival{v, n, c.logPrior(v, n)})
-	})
-	slices.SortStableFunc(d.rivals, func(a, b rival) int { return cmp.Compare(b.rows, a.rows) })
-	index := make(map[relation.Value]int32, maxRivals/2)
-	for i, r := range d.rivals {
-		index[r.value] = int32(i)
-	}
-	for i, row := range rows {
-		d.of[i] = index[c.Cells[row]]
-	}
-	compared := d.rivals[:d.compared()]
-	d.copies = make([]likelihood, 0, len(compared)*len(compared))
-	for _, from := range compared {
-		for _, to := range compared {
-			d.copies = append(d.copies, c.copying(from.value, to.value, to.logPrior))
+// load makes g the group of some rows. It reuses g's space.
+func (g *group) load(m *Model, rows []int32, clash Clash) {
+	g.rows, g.disputes, g.agreed = rows, g.disputes[:0], g.agreed[:0]
+	for _, position := range clash.Columns {
+		if c := m.Table.Columns[position]; differ(c, rows) {
+			g.disputes = slices.Grow(g.disputes, 1)[:len(g.disputes)+1]
+			g.disputes[len(g.disputes)-1].load(m, rows, position)
+		} else if c.Cells[rows[0]] != relation.Null {
+			g.agreed = append(g.agreed, position)
 		}
 	}
-	return d
+}
+
+func differ(c *relation.Column, rows []int32) bool {
+	return slices.ContainsFunc(rows, func(row int32) bool { return c.Cells[row] != c.Cells[rows[0]] })
+}
+
+// Disagreeing returns the groups of a clash whose rows differ in one of its columns.
+func (clash Clash) Disagreeing(t *relation.Table) partition.Groups {
+	return slices.DeleteFunc(clash.Groups, func(rows []int32) bool {
+		return !slices.ContainsFunc(clash.Columns, func(c int) bool { return differ(t.Columns[c], rows) })
+	})
+}
+
+func (d *dispute) load(m *Model, rows []int32, position int) {
+	c := m.column(position)
+	d.column = position
+	d.findRivals(c, rows)
+	d.copies = d.copies[:0]
+	compared := d.rivals[:d.compared()]
+	for _, from := range compared {
+		for _, to := range compared {
+			d.copies = append(d.copies, copying(c.Column, from.value, to.value, to.logPrior))
+		}
+	}
+}
+
+func (d *dispute) findRivals(c *column, rows []int32) {
+	d.rivals, d.holders, d.of = d.rivals[:0], d.holders[:0], slices.Grow(d.of[:0], len(rows))[:len(rows)]
+	for i := range rows {
+		d.holders = append(d.holders, int32(i))
+	}
+	value := func(i int32) relation.Value { return c.Cells[rows[i]] }
+	slices.SortFunc(d.holders, func(i, j int32) int { return cmp.Or(cmp.Compare(value(i), value(j)), cmp.Compare(i, j)) })
+	for start, end := 0, 1; start < len(rows); end++ {
+		if v := value(d.holders[start]); end == len(rows) || value(d.holders[end]) != v {
+			d.rivals, start = append(d.rivals, rival{v, start, end - start, c.logPrior(v, end-start)}), end
+		}
+	}
+	slices.SortFunc(d.rivals, func(a, b rival) int {
+		return cmp.Or(cmp.Compare(b.rows, a.rows), cmp.Compare(d.holders[a.start], d.holders[b.start]))
+	})
+	for k, r := range d.rivals {
+		for _, i := range d.holders[r.start:][:r.rows] {
+			d.of[i] = int32(k)
+		}
+	}
 }
 
 // scores returns, for each row, the log-probability up to a constant that it is
@@ -138,26 +171,4 @@ func (g *group) tally(posterior []float64, rates, counts []Rates) {
 			counts[d.column][Replaced] += share * float64(unexplained)
 		}
 	}
-}
-
-// Difference is one cell in which a row differs from its original.
-type Difference struct {
-	Column int
-	Fate   Fate
-}
-
-// Differences says how row most likely came to differ from v.Original. It is
-// safe for concurrent use once Judge has returned.
-func (m *Model) Differences(row int, v *Verdict) []Difference {
-	var out []Difference
-	for _, position := range m.Clashes[v.Clash].Columns {
-		c := m.Table.Columns[position]
-		from, to := c.Cells[v.Original], c.Cells[row]
-		if from == to {
-			continue
-		}
-		l := (&column{Column: c}).copying(from, to, math.Inf(-1))
-		out = append(out, Difference{position, Fate(slices.Index(l.byFate[:], slices.Max(l.byFate[:])))})
-	}
-	return out
 }

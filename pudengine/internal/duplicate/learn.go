@@ -24,7 +24,7 @@ func (m *Model) Learn() *Params {
 	for range emRounds {
 		counts := make([]Rates, len(rates))
 		for _, g := range groups {
-			g.tally(softmax(g.scores(rates), m.allowed(g.rows)), rates, counts)
+			g.tally(shares(g.scores(rates), m.allowed(g.rows)), rates, counts)
 		}
 		var pooled Rates
 		for _, c := range counts {
