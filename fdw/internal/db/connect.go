@@ -1,9 +1,11 @@
 package db
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"strings"
 	"time"
@@ -11,10 +13,14 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgconn/ctxwatch"
+	"github.com/jackc/pgx/v5/pgproto3"
 )
 
 // connectTimeout applies where the connection string sets none.
 const connectTimeout = 10 * time.Second
+
+// readBytes lets one system call take all the rows that have arrived, where pgx takes 8 kB.
+const readBytes = 256 << 10
 
 // Configure reads a connection string, or the PG* variables if it is empty.
 // The connection keeps no prepared statement, so it works through a pooler.
@@ -35,6 +41,9 @@ func Configure(url string) (*pgx.ConnConfig, error) {
 	}
 	config.BuildContextWatcherHandler = func(conn *pgconn.PgConn) ctxwatch.Handler {
 		return &pgconn.CancelRequestContextWatcherHandler{Conn: conn, DeadlineDelay: cleanupTimeout}
+	}
+	config.BuildFrontend = func(r io.Reader, w io.Writer) *pgproto3.Frontend {
+		return pgproto3.NewFrontend(bufio.NewReaderSize(r, readBytes), w)
 	}
 	return config, nil
 }

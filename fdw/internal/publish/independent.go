@@ -1,15 +1,11 @@
 package publish
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
 	"math"
-	"strings"
 
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/pud-fdw/pud-fdw/pudengine"
-	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
 // bucketRows is the mean size of a bucket. Even the largest then stays below
@@ -50,52 +46,17 @@ func (e *encoder) independent(w *copyWriter) {
 }
 
 func (e *encoder) independentRows() []independentRow {
-	rows := make([]independentRow, 0, e.table.Data.Len())
-	var block rowBlock
-	var text []byte
-	hash := func() {
-		for i := range block.load(e.table) {
-			text = text[:0]
-			for c := range e.table.Columns {
-				text = append(appendQuoted(text, block.cell(i, c)), ',')
-			}
-			sum := sha256.Sum256(text)
-			rows[len(rows)-len(block.rows)+i].fingerprint = int64(binary.BigEndian.Uint64(sum[:]))
-		}
-		block.rows = block.rows[:0]
-	}
+	rows, positions := make([]independentRow, 0, e.table.Data.Len()), make([]int32, 0, e.table.Data.Len())
 	for row := range e.posterior.Rows(e.r) {
-		if !e.fingerprinted(row) {
-			continue
-		}
-		rows = append(rows, independentRow{probability: min(row.Versions[0].Probability, 1)})
-		if block.rows = append(block.rows, row.Row); len(block.rows) == blockRows {
-			hash()
+		if e.fingerprinted(row) {
+			rows, positions = append(rows, independentRow{probability: min(row.Versions[0].Probability, 1)}), append(positions, int32(row.Row))
 		}
 	}
-	hash()
+	for i, fingerprint := range fingerprints(e.table, positions) {
+		rows[i].fingerprint = fingerprint
+	}
 	return rows
 }
-
-// appendQuoted does what Postgres's quote_nullable does.
-func appendQuoted(to []byte, c cell) []byte {
-	if c.value == relation.Null {
-		return append(to, "NULL"...)
-	}
-	plain := true
-	for i := range len(c.text) {
-		plain = plain && c.text[i] != '\'' && c.text[i] != '\\'
-	}
-	if plain {
-		return append(append(append(to, '\''), c.text...), '\'')
-	}
-	if strings.Contains(c.text, `\`) {
-		to = append(to, 'E')
-	}
-	return append(append(append(to, '\''), quoteDoubler.Replace(c.text)...), '\'')
-}
-
-var quoteDoubler = strings.NewReplacer(`'`, `''`, `\`, `\\`)
 
 // buckets lists the positions of the rows in each bucket. A row's bucket is the
 // absolute value of its fingerprint, modulo their number.

@@ -13,17 +13,19 @@ import (
 
 // queuedChunks is how far, in chunks of flushBytes, the rows of one COPY may be
 // written before the server takes them.
-const queuedChunks = 128
+const queuedChunks = 256
 
 // load is a COPY statement, with the function that writes its rows.
 type load struct {
 	statement string
 	write     func(*copyWriter)
+	// after is SQL that follows, if any. The later loads are being written meanwhile.
+	after string
 }
 
 // copyIn streams the rows that write produces into a COPY statement.
 func copyIn(ctx context.Context, tx pgx.Tx, statement string, write func(*copyWriter)) error {
-	return copyAll(ctx, tx, load{statement, write})
+	return copyAll(ctx, tx, load{statement: statement, write: write})
 }
 
 // copyAll runs loads in turn. A goroutine for each writes its rows ahead of the
@@ -47,7 +49,11 @@ func copyAll(ctx context.Context, tx pgx.Tx, loads ...load) error {
 		})
 	}
 	for i, q := range queues {
-		if _, err := tx.Conn().PgConn().CopyFrom(ctx, q, loads[i].statement); err != nil {
+		_, err := tx.Conn().PgConn().CopyFrom(ctx, q, loads[i].statement)
+		if err == nil && loads[i].after != "" {
+			_, err = tx.Exec(ctx, loads[i].after)
+		}
+		if err != nil {
 			return fmt.Errorf("store the results: %w", err)
 		}
 	}

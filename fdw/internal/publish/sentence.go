@@ -3,6 +3,7 @@ package publish
 import (
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -24,6 +25,9 @@ func SentencesFor(encoding string) func(string) string {
 		highest = unicode.MaxLatin1
 	}
 	return func(text string) string {
+		if highest == unicode.MaxRune && utf8.ValidString(text) && strings.IndexByte(text, 0) < 0 {
+			return text
+		}
 		// Map also mends invalid UTF-8.
 		return strings.Map(func(r rune) rune {
 			if r == 0 || r > highest {

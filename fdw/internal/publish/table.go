@@ -92,7 +92,7 @@ func (t *table) views() []runsql.View { return t.result.Views(pudengine.MinVersi
 func (t *table) signature() string {
 	result := t.result
 	result.ID = 0
-	sum := sha256.Sum256(fmt.Append(nil, result.CreateStore(), result.IndexStore(),
+	sum := sha256.Sum256(fmt.Append(nil, result.CreateStore(), result.Indexes(),
 		result.Views(pudengine.MinVersionProbability), t.registration.TargetSchema))
 	return hex.EncodeToString(sum[:])
 }
@@ -123,9 +123,9 @@ func (t *table) plan(ctx context.Context, tx pgx.Tx, run *Run) (superseded bool,
 
 // fill stores the result. It takes no lock that a reader would wait for.
 func (t *table) fill(ctx context.Context, tx pgx.Tx, loads []load) error {
-	before, after := t.result.EmptyStore(), t.result.AnalyzeStore()
+	before := t.result.EmptyStore()
 	if t.fresh {
-		before, after = t.result.CreateStore(), t.result.IndexStore()+after
+		before = t.result.CreateStore()
 	}
 	if _, err := tx.Exec(ctx, before); err != nil {
 		return err
@@ -133,14 +133,23 @@ func (t *table) fill(ctx context.Context, tx pgx.Tx, loads []load) error {
 	if err := copyAll(ctx, tx, loads...); err != nil {
 		return err
 	}
-	_, err := tx.Exec(ctx, after)
+	_, err := tx.Exec(ctx, t.result.AnalyzeStore())
 	return err
+}
+
+// load fills one part, and indexes it if it is new.
+func (t *table) load(part runsql.Part, format runsql.Format, write func(*copyWriter)) load {
+	l := load{statement: t.result.Copy(part, format, t.fresh), write: write}
+	if t.fresh {
+		l.after = t.result.Index(part)
+	}
+	return l
 }
 
 // textLoads has write give the rows of each part.
 func (t *table) textLoads(write func(runsql.Part, *copyWriter)) (loads []load) {
 	for _, part := range t.result.Parts() {
-		loads = append(loads, load{t.result.Copy(part, runsql.TextFormat, t.fresh), func(w *copyWriter) { write(part, w) }})
+		loads = append(loads, t.load(part, runsql.TextFormat, func(w *copyWriter) { write(part, w) }))
 	}
 	return loads
 }
@@ -149,9 +158,9 @@ func (t *table) textLoads(write func(runsql.Part, *copyWriter)) (loads []load) {
 func (t *table) fingerprintLoads() []load {
 	t.fingerprints = true
 	return []load{
-		{t.result.Copy(runsql.Rows, runsql.TextFormat, t.fresh), func(w *copyWriter) { t.write(runsql.Rows, w) }},
-		{t.result.Copy(runsql.Worlds, runsql.BinaryFormat, t.fresh), func(w *copyWriter) { w.binaryRows(t.binaryFates) }},
-		{t.result.Copy(runsql.Independent, runsql.BinaryFormat, t.fresh), func(w *copyWriter) { w.binaryRows(t.independent) }},
+		t.load(runsql.Rows, runsql.TextFormat, func(w *copyWriter) { t.write(runsql.Rows, w) }),
+		t.load(runsql.Worlds, runsql.BinaryFormat, func(w *copyWriter) { w.binaryRows(t.binaryFates) }),
+		t.load(runsql.Independent, runsql.BinaryFormat, func(w *copyWriter) { w.binaryRows(t.independent) }),
 	}
 }
 

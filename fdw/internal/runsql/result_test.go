@@ -49,7 +49,7 @@ func TestResults(t *testing.T) {
 		r.Columns = []runsql.ResultColumn{
 			{Column: id, Hashable: true}, {Column: city, Repairable: !r.Subset}, {Column: price, Repairable: !r.Subset},
 		}
-		statements := []string{r.CreateStore(), r.IndexStore()}
+		statements := []string{r.CreateStore(), r.Indexes()}
 		for _, view := range r.Views(0.001) {
 			statements = append(statements, fmt.Sprintf("-- %s\n%s", view.Kind, view.Query))
 		}

@@ -115,7 +115,12 @@ func (r Result) columns(part Part) []string {
 				"pud_rank integer NOT NULL", "pud_occurrence integer NOT NULL", "pud_any_changed boolean NOT NULL")
 		}
 		observed := each(r.Columns, func(i int, c ResultColumn) string {
-			return collated(observedColumn(i)+" "+c.BaseType, c.Collation)
+			definition := collated(observedColumn(i)+" "+c.BaseType, c.Collation)
+			if slices.Contains(r.Key, i) {
+				// Otherwise adding the primary key would scan the table once more.
+				definition += " NOT NULL"
+			}
+			return definition
 		})
 		if r.Subset {
 			return slices.Concat(columns, observed, []string{"pud_kept float8 NOT NULL", "pud_dropped float8", "pud_reason text"})
@@ -189,27 +194,40 @@ func (r Result) CreateStore() string {
 	return b.String() + r.createSampled()
 }
 
-// IndexStore indexes a new store, which is quicker once it is filled.
-func (r Result) IndexStore() string {
+// Index indexes a part of a new store, which is quicker once it is filled.
+func (r Result) Index(part Part) string {
+	switch part {
+	case Rows:
+		return r.indexRows()
+	case Worlds:
+		return ""
+	case Independent:
+		return fmt.Sprintf("ALTER TABLE %s ADD PRIMARY KEY (pud_bucket);\n", r.Table(part))
+	default:
+		return fmt.Sprintf("CREATE INDEX ON %s (pud_id);\n", r.Table(part))
+	}
+}
+
+// Indexes is Index for every part.
+func (r Result) Indexes() string {
+	return strings.Join(each(r.allParts(), func(_ int, part Part) string { return r.Index(part) }), "")
+}
+
+// indexRows indexes pud_id only where a view may go by it from another part to Rows.
+func (r Result) indexRows() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "ALTER TABLE %s ADD PRIMARY KEY (pud_id);\n", r.Table(Rows))
-	if len(r.Key) > 0 {
-		key := each(r.Key, func(_, c int) string { return observedColumn(c) })
-		fmt.Fprintf(&b, "CREATE UNIQUE INDEX ON %s (%s);\n", r.Table(Rows), strings.Join(key, ", "))
-	} else {
-		fmt.Fprintf(&b, "CREATE UNIQUE INDEX ON %s (pud_first, pud_rank);\n", r.Table(Rows))
+	key := each(r.Key, func(_, c int) string { return observedColumn(c) })
+	if len(key) == 0 {
+		key = []string{"pud_first", "pud_rank"}
+	}
+	fmt.Fprintf(&b, "ALTER TABLE %s ADD PRIMARY KEY (%s);\n", r.Table(Rows), strings.Join(key, ", "))
+	if !r.Subset {
+		fmt.Fprintf(&b, "CREATE UNIQUE INDEX ON %s (pud_id);\n", r.Table(Rows))
+	}
+	if len(r.Key) == 0 {
 		// Otherwise the planner expects each row to match one in 200 of the others.
 		observed := each(r.Columns, func(c int, _ ResultColumn) string { return observedColumn(c) })
 		fmt.Fprintf(&b, "CREATE STATISTICS %s_hash ON (%s) FROM %[1]s;\n", r.Table(Rows), r.hash(observed))
-	}
-	for _, part := range r.allParts() {
-		switch part {
-		case Versions, Candidates, Repairs:
-			fmt.Fprintf(&b, "CREATE INDEX ON %s (pud_id);\n", r.Table(part))
-		case Independent:
-			fmt.Fprintf(&b, "ALTER TABLE %s ADD PRIMARY KEY (pud_bucket);\n", r.Table(part))
-		case Rows, Worlds:
-		}
 	}
 	return b.String()
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -22,7 +23,7 @@ const (
 	maxRows = math.MaxInt32
 	// batchBytes is enough for a column's dictionary to stay in the cache for
 	// thousands of cells.
-	batchBytes = 2 << 20
+	batchBytes = 4 << 20
 	// maxReservedRows bounds what a wrong estimate of the table's size can cost.
 	maxReservedRows = 1 << 24
 )
@@ -106,8 +107,8 @@ func (s *scanner) add(fields [][]byte) error {
 		if field == nil {
 			length = -1
 		}
-		raw.text = append(raw.text, field...)
-		raw.lengths = append(raw.lengths, int32(length))
+		raw.text = append(withRoom(raw.text, len(field)), field...)
+		raw.lengths = append(withRoom(raw.lengths, 1), int32(length))
 	}
 	if s.filling.bytes < batchBytes {
 		return nil
@@ -118,6 +119,15 @@ func (s *scanner) add(fields [][]byte) error {
 	}
 	s.flush()
 	return nil
+}
+
+// withRoom doubles a slice that is too small for n more. Append would grow it
+// by a quarter, and leave four times as much garbage.
+func withRoom[T byte | int32](s []T, n int) []T {
+	if len(s)+n > cap(s) {
+		return slices.Grow(s, len(s)+n)
+	}
+	return s
 }
 
 // flush starts to encode the rows that have been added, each column on one core.

@@ -1,7 +1,7 @@
 CREATE TABLE pud_store.rows_7 (
   pud_id integer NOT NULL,
   pud_changed boolean NOT NULL,
-  observed_1 integer,
+  observed_1 integer NOT NULL,
   observed_2 character(9) COLLATE pg_catalog."C",
   observed_3 text,
   pud_kept float8 NOT NULL,
@@ -77,8 +77,7 @@ WHERE pud.check_reader(7)
 GRANT SELECT ON pud_store.sampled_7 TO PUBLIC;
 
 
-ALTER TABLE pud_store.rows_7 ADD PRIMARY KEY (pud_id);
-CREATE UNIQUE INDEX ON pud_store.rows_7 (observed_1);
+ALTER TABLE pud_store.rows_7 ADD PRIMARY KEY (observed_1);
 ALTER TABLE pud_store.independent_7 ADD PRIMARY KEY (pud_bucket);
 
 

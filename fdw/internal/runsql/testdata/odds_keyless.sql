@@ -96,8 +96,7 @@ WHERE pud.check_reader(7)
 GRANT SELECT ON pud_store.sampled_7 TO PUBLIC;
 
 
-ALTER TABLE pud_store.rows_7 ADD PRIMARY KEY (pud_id);
-CREATE UNIQUE INDEX ON pud_store.rows_7 (pud_first, pud_rank);
+ALTER TABLE pud_store.rows_7 ADD PRIMARY KEY (pud_first, pud_rank);
 CREATE STATISTICS pud_store.rows_7_hash ON (hash_record_extended(ROW(observed_1, observed_2::text, observed_3::text), 0)) FROM pud_store.rows_7;
 ALTER TABLE pud_store.independent_7 ADD PRIMARY KEY (pud_bucket);
 
