@@ -11,7 +11,7 @@ import (
 
 // The reasons for which an exact answer is refused. Test for them with errors.Is.
 var (
-	// ErrSampled says that a row's marginals were sampled.
+	// ErrSampled says that a row's marginals are approximate.
 	ErrSampled = solve.ErrSampled
 	// ErrTooLarge says that there are more worlds than a limit allows.
 	ErrTooLarge = solve.ErrTooLarge

@@ -14,9 +14,10 @@ type Posterior struct {
 	MLIExact bool
 	// MLIGap bounds log P(best) − log P(the MLI found). It is 0 if MLIExact.
 	MLIGap float64
-	// ProbabilitiesExact says that no marginal was sampled.
+	// ProbabilitiesExact says that no marginal was sampled or bounded.
 	ProbabilitiesExact bool
-	// ProbabilityError is the largest 95% half-width of a sampled marginal.
+	// ProbabilityError is the largest 95% half-width of a sampled marginal, or
+	// bound on the error of one that was computed without its weakest ties.
 	ProbabilityError float64
 
 	// Parameters holds what the models report, and each constraint's weight.

@@ -116,7 +116,7 @@ func runFacts(run fdw.Run) []string {
 		facts = append(facts, "not proven to be the most likely repair")
 	}
 	if !run.ProbabilitiesExact {
-		facts = append(facts, "some probabilities are sampled")
+		facts = append(facts, "some probabilities are approximate")
 	}
 	if run.DryRun {
 		facts = append(facts, "dry run, nothing written")

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"sync"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
@@ -46,7 +45,11 @@ type Estimate struct {
 }
 
 // Sampler runs several chains, all within the hard constraints.
-type Sampler struct{ chains []*state }
+type Sampler struct {
+	chains []*state
+	// turn is the chain that Next copies next.
+	turn int
+}
 
 // NewSampler starts one chain at known, a possible world, and the others at
 // random worlds if it can find them.
@@ -185,12 +188,16 @@ func (m *Sampler) Burn(ctx context.Context, sweeps int) error {
 	return ctx.Err()
 }
 
-// Next advances the chains in turn by stride sweeps, and copies out the world.
+// Next copies out the world of each chain in turn. Before each turn of them all,
+// it advances them by stride sweeps.
 func (m *Sampler) Next(stride int, world []int32) {
-	s := m.chains[0]
-	for range stride {
-		s.sweep(1, nil)
+	if m.turn == 0 {
+		cores.Each(chains, func(c int) {
+			for range stride {
+				m.chains[c].sweep(1, nil)
+			}
+		})
 	}
-	copy(world, s.world)
-	m.chains = append(slices.Delete(m.chains, 0, 1), s)
+	copy(world, m.chains[m.turn].world)
+	m.turn = (m.turn + 1) % chains
 }
