@@ -50,8 +50,7 @@ func up(t *testing.T, db *pgtest.DB) []string {
 
 func migrated(t *testing.T, setup ...string) *pgtest.DB {
 	t.Helper()
-	db := pgtest.New(t)
-	up(t, db)
+	db := pgtest.Migrated(t)
 	for _, sql := range setup {
 		db.Exec(sql)
 	}

@@ -74,8 +74,7 @@ type database struct {
 // newDatabase returns a database with the catalog installed, after running the SQL given.
 func newDatabase(t *testing.T, setup ...string) *database {
 	t.Helper()
-	db := emptyDatabase(t)
-	db.pud("migrate")
+	db := on(t, pgtest.Migrated(t))
 	for _, sql := range setup {
 		db.Exec(sql)
 	}

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/pud-fdw/pud-fdw/fdw/internal/runsql"
-	"github.com/pud-fdw/pud-fdw/internal/migrate"
 	"github.com/pud-fdw/pud-fdw/internal/pgtest"
 )
 
@@ -40,10 +39,7 @@ func TestAStuckChainHasAWideError(t *testing.T) {
 }
 
 func TestSQLGivesTheSameErrors(t *testing.T) {
-	db := pgtest.New(t)
-	if _, err := migrate.Up(t.Context(), db.Conn.Config()); err != nil {
-		t.Fatal(err)
-	}
+	db := pgtest.Migrated(t)
 	db.Want(`SELECT pud.world_count()`, fmt.Sprint(runsql.PublishedWorlds))
 	for _, k := range []int{1, 100, 544, runsql.PublishedWorlds} {
 		m := firstWorlds(k, runsql.PublishedWorlds)

@@ -11,7 +11,6 @@ import (
 	"github.com/pud-fdw/pud-fdw/fdw/internal/catalog"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/db"
 	"github.com/pud-fdw/pud-fdw/fdw/internal/source"
-	"github.com/pud-fdw/pud-fdw/internal/migrate"
 	"github.com/pud-fdw/pud-fdw/internal/pgtest"
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -19,10 +18,7 @@ import (
 
 func migrated(t *testing.T, setup string) *pgtest.DB {
 	t.Helper()
-	database := pgtest.New(t)
-	if _, err := migrate.Up(t.Context(), database.Conn.Config()); err != nil {
-		t.Fatal(err)
-	}
+	database := pgtest.Migrated(t)
 	database.Exec(setup)
 	return database
 }
