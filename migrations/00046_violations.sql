@@ -38,15 +38,15 @@ DECLARE
     compared text[] := array_remove(c.columns || c.dependent, NULL);
     groups text := pud.numbered('', c.columns);
     condition record := pud.expression_row(c.expression, 1, 'pud_t', cardinality(compared));
-    -- A value that is both the first and the last of its group is its only one.
-    clash text := CASE c.kind WHEN 'key' THEN 'pg_catalog.count(*) OVER pud_group > 1' ELSE format(
-        'pg_catalog.rank() OVER (pud_group ORDER BY pud_%s) + pg_catalog.rank() OVER (pud_group ORDER BY pud_%1$s DESC) > 2', cardinality(compared)) END;
+    -- How many rows of its group, itself included, a row gets along with.
+    peers text := CASE c.kind WHEN 'key' THEN '1' ELSE format('pg_catalog.count(*) OVER (PARTITION BY %s)', pud.numbered('', compared)) END;
 BEGIN
     RETURN format(
-        'SELECT %s::pg_catalog.oid, pg_catalog.to_jsonb(pud_cells) FROM (SELECT pud_t.*, %s AS pud_clash FROM (%s) AS pud_t, %s '
-        'WHERE pg_catalog.num_nulls(%5$s) = 0 AND (%6$s) WINDOW pud_group AS (PARTITION BY %5$s)) AS pud_t WHERE pud_clash ORDER BY %5$s',
-        c.relations[1]::oid, clash, pud.clean_rows(c.relations[1], compared || condition.columns),
-        condition.item, groups, coalesce((c.expression).body, 'true'));
+        'SELECT %s::pg_catalog.oid, pg_catalog.to_jsonb(pud_cells) FROM ('
+        'SELECT pud_t.*, pg_catalog.count(*) OVER (PARTITION BY %s) > %s AS pud_clash FROM (%s) AS pud_t, %s '
+        'WHERE pg_catalog.num_nulls(%2$s) = 0 AND (%6$s)) AS pud_t WHERE pud_clash ORDER BY %2$s',
+        c.relations[1]::oid, groups, peers, pud.clean_rows(c.relations[1], compared || condition.columns), condition.item,
+        coalesce((c.expression).body, 'true'));
 END $$;
 
 CREATE FUNCTION pud.dangling_rows(c pud.constraints) RETURNS text
