@@ -3,7 +3,7 @@
 MODULE_big = pud_fdw
 OBJS = child.o conversation.o message.o options.o query.o scan.o
 EXTENSION = pud_fdw
-DATA = pud_fdw--1.0.sql
+DATA = $(wildcard pud_fdw--*.sql)
 PGFILEDESC = "pud_fdw - clean tables, computed when they are read"
 
 PG_CFLAGS = -Wextra -Wshadow -Wno-unused-parameter -Wno-sign-compare

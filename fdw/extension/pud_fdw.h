@@ -12,6 +12,11 @@
 #include "utils/snapshot.h"
 #include "utils/tuplestore.h"
 
+/* Version 17 changed the arguments of create_foreignscan_path. */
+#if PG_VERSION_NUM >= 170000
+#error "pud_fdw does not yet support PostgreSQL 17 or later. The program and its published views need no extension."
+#endif
+
 #define PUD_PROTOCOL_VERSION 1
 
 /* The kinds of message that the backend sends. */

@@ -16,6 +16,9 @@ import (
 	"github.com/pud-fdw/pud-fdw/tests/internal/program"
 )
 
+// newestMajorVersion is the last that pud_fdw.h accepts.
+const newestMajorVersion = 16
+
 // ErrNoToolchain says that the machine cannot build an extension for its server.
 var ErrNoToolchain = errors.New("the extension cannot be built")
 
@@ -54,10 +57,14 @@ func locate(ctx context.Context) (config string, paths directories, err error) {
 		return "", paths, err
 	}
 	config = filepath.Join(bin, "pg_config")
-	out, err := exec.CommandContext(ctx, config, "--bindir", "--pkglibdir", "--sharedir", "--includedir-server").Output()
+	out, err := exec.CommandContext(ctx, config, "--bindir", "--pkglibdir", "--sharedir", "--includedir-server", "--version").Output()
 	lines := strings.Split(strings.TrimSpace(string(out)), "\n")
-	if err != nil || len(lines) != 4 {
+	if err != nil || len(lines) != 5 {
 		return "", paths, fmt.Errorf("%w: the server has no pg_config", ErrNoToolchain)
+	}
+	var major int
+	if _, err := fmt.Sscanf(lines[4], "PostgreSQL %d", &major); err != nil || major > newestMajorVersion {
+		return "", paths, fmt.Errorf("%w: it does not support %s", ErrNoToolchain, lines[4])
 	}
 	if _, err := os.Stat(filepath.Join(lines[3], "postgres.h")); err != nil {
 		return "", paths, fmt.Errorf("%w: the server's headers are not in %s", ErrNoToolchain, lines[3])
