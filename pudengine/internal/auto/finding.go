@@ -3,6 +3,8 @@ package auto
 import (
 	"slices"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -57,7 +59,7 @@ func store[T any](pool *[]T, items []T) []T {
 // estimate to the best versions. It reports whether a parent changed.
 func (m *Model) infer() (regroup bool) {
 	chunks := make([][]finding, (m.rows+chunkRows-1)/chunkRows)
-	parallel(len(chunks), func(i int) {
+	cores.Each(len(chunks), func(i int) {
 		s := newSearch(m)
 		first := int32(i * chunkRows)
 		for k, restless := range m.restlessRows(first, min(chunkRows, m.rows-int(first))) {
@@ -120,7 +122,7 @@ func (s *search) findings(to []finding) []finding {
 		}
 		s.weighVersions(versions)
 		d.probs = append(d.probs[:0], d.scores...)
-		softmax(d.probs)
+		factor.Softmax(d.probs, d.probs)
 		to = append(to, finding{s.row, store(&s.ints, d.columns), store(&s.values, d.values), store(&s.floats, d.scores), store(&s.floats, d.probs)})
 	}
 	return to

@@ -2,6 +2,8 @@ package auto
 
 import (
 	"context"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 )
 
 const (
@@ -159,7 +161,7 @@ func (m *Model) round(ctx context.Context, p phase) (regroup bool, err error) {
 		learnSources(rules(m.links), p)
 	}
 	commits := make([]func(), len(m.columns))
-	parallel(len(commits), func(i int) {
+	cores.Each(len(commits), func(i int) {
 		c := m.columns[i]
 		commits[i] = c.judgeValues(c.suitability(len(m.byIndex)))
 	})
@@ -169,7 +171,7 @@ func (m *Model) round(ctx context.Context, p phase) (regroup bool, err error) {
 
 func (m *Model) findOrigins(ctx context.Context, p phase) error {
 	all := make([]*proposals, len(m.columns))
-	parallel(len(all), func(i int) {
+	cores.Each(len(all), func(i int) {
 		c := m.columns[i]
 		if p.first {
 			c.learnAlphabet()

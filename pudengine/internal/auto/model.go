@@ -102,7 +102,7 @@ func (m *Model) newLink(e ends, fd *FD) link {
 	if e.Kind == Association {
 		return &association{classes: k}
 	}
-	r := &rule{classes: k, hard: fd != nil && fd.Hard, width: len(m.byIndex)}
+	r := &rule{classes: k, hard: fd != nil && fd.Hard}
 	if r.hard {
 		r.Concentration = 0
 	}

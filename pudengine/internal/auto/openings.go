@@ -8,6 +8,7 @@ import (
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/auto/internal/spell"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -58,7 +59,7 @@ func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, m
 		defer c.tune()
 	}
 	chunks := make([][]finding, (len(rows)+chunkRows-1)/chunkRows)
-	parallel(len(chunks), func(i int) {
+	cores.Each(len(chunks), func(i int) {
 		s := newSearch(m)
 		for _, row := range rows[i*chunkRows : min((i+1)*chunkRows, len(rows))] {
 			s.opened = opened[row]

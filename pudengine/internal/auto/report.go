@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -26,7 +27,7 @@ type Figure struct {
 func (m *Model) Report() (figures []Figure, warnings []string) {
 	rates := make([][2]float64, len(m.spec.FDs))
 	learned := func(fd FD) bool { return !fd.Hard && !fd.Fixed }
-	parallel(len(rates), func(i int) {
+	cores.Each(len(rates), func(i int) {
 		if fd := m.spec.FDs[i]; learned(fd) {
 			rates[i][0], rates[i][1] = m.countExceptions(fd)
 		}

@@ -34,8 +34,6 @@ type rule struct {
 
 	// misfiled marks, by class, the rows that seem to have the wrong parents.
 	misfiled []bool
-	// width is the number of columns of the table.
-	width int
 
 	nearby  *nearby
 	sources *sources

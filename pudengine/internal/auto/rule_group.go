@@ -3,6 +3,7 @@ package auto
 import (
 	"math"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -312,21 +313,6 @@ func either(a, b float64) (sum, share float64) {
 }
 
 func normalise(scores [hypotheses]float64) [hypotheses]float64 {
-	softmax(scores[:])
+	factor.Softmax(scores[:], scores[:])
 	return scores
-}
-
-// softmax turns log-weights into probabilities, in place.
-func softmax(scores []float64) {
-	best, total := math.Inf(-1), 0.0
-	for _, s := range scores {
-		best = max(best, s)
-	}
-	for i, s := range scores {
-		scores[i] = math.Exp(s - best)
-		total += scores[i]
-	}
-	for i := range scores {
-		scores[i] /= total
-	}
 }

@@ -22,7 +22,8 @@ func (r *rule) findMisfiled() {
 		leads[r.lead(g)] += 1 / float64(r.size())
 	}
 	r.misfiled = make([]bool, len(r.all))
-	x := make([]relation.Value, r.width)
+	last := slices.MaxFunc(r.parents, func(a, b *column) int { return a.index - b.index })
+	x := make([]relation.Value, last.index+1)
 	for g := range int32(r.size()) {
 		if len(r.of(g)) < 2 {
 			continue

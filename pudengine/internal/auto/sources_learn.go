@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -42,7 +43,7 @@ type record struct {
 // column alone, its largest clique would always prove itself right.
 func learnSources(all []*rule, p phase) {
 	records, order := make([]record, len(all)), make([]int, len(all))
-	parallel(len(all), func(i int) { records[i], order[i] = all[i].record(), i })
+	cores.Each(len(all), func(i int) { records[i], order[i] = all[i].record(), i })
 	// One column at a time, the most contested first: two columns that disagree
 	// about the sources would otherwise trade verdicts for ever.
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(records[b].overall(), records[a].overall()) })

@@ -3,6 +3,8 @@ package auto
 import (
 	"cmp"
 	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 )
 
 const (
@@ -138,7 +140,7 @@ func (m *Model) measurePairs(budget int) []*candidate {
 	for _, c := range m.columns {
 		largest = max(largest, c.Size())
 	}
-	parallel(len(m.columns), func(i int) {
+	cores.Each(len(m.columns), func(i int) {
 		parent := m.columns[i]
 		if parent.distinct < 2 || parent.distinct == m.rows {
 			return
@@ -253,7 +255,7 @@ func (m *Model) findRegressions() []*Link {
 		}
 	}
 	links := make([]*Link, len(quantities))
-	parallel(len(links), func(i int) {
+	cores.Each(len(links), func(i int) {
 		links[i] = &Link{Kind: Regression, Child: quantities[i].Name, Parents: names(chooseRegressors(quantities[i], others))}
 	})
 	return links
