@@ -63,12 +63,11 @@ func CardinalityRepairs(ctx context.Context, p *PUD, limit int) (*Cardinality, e
 
 // equalRows is a subset model in which each kept row adds 1 to the score.
 func equalRows(n int) givenChoices {
-	choices, rows, log := make(givenChoices, n), make([]int32, n), []float64{choice.Keep: 1, choice.Drop: 0}
-	for i := range choices {
+	rows := make([]int32, n)
+	for i := range rows {
 		rows[i] = int32(i)
-		choices[i] = choice.Choice{Rows: rows[i : i+1], LogWeights: log}
 	}
-	return choices
+	return subsetChoices(rows, slices.Repeat([]float64{choice.Keep: 1, choice.Drop: 0}, n))
 }
 
 func (s *solver) cardinality(settled []int32, components []solve.Optima) *Cardinality {

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
-	"github.com/pud-fdw/pud-fdw/pudengine/internal/cores"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
@@ -53,15 +52,12 @@ func (m KeepOdds) fit(ctx context.Context, p *PUD, r int, _ Options) (fitted, er
 	return givenChoices(subsetChoices(rows, logs)), nil
 }
 
-// subsetChoices makes a choice for each of rows. Each has two of logs.
+// subsetChoices gives each of rows two of logs.
 func subsetChoices(rows []int32, logs []float64) []choice.Choice {
-	choices := make([]choice.Choice, len(rows))
-	cores.Ranges(len(rows), func(from, to int) {
-		for i := from; i < to; i++ {
-			choices[i].Rows, choices[i].LogWeights = rows[i:i+1], logs[2*i:2*i+2]
-		}
-	})
-	return choices
+	if len(rows) == 0 {
+		return nil
+	}
+	return []choice.Choice{{Rows: rows, LogWeights: logs}}
 }
 
 // givenChoices is a model whose weights were all given.

@@ -224,5 +224,5 @@ func (s *solver) names(constraints []int32) []string {
 // rowOf returns the first row of a variable.
 func (s *solver) rowOf(v int32) RowID {
 	r := slices.IndexFunc(s.tables, func(t *ground.Table) bool { return t.Has(v) })
-	return RowID{r, int(s.tables[r].Choice(v).Rows[0])}
+	return RowID{r, int(s.tables[r].Row(v))}
 }

@@ -17,8 +17,9 @@ const (
 // rows make a group that moves together. A cell belongs to at most one choice,
 // and a cell in none stays as observed. A single alternative is a certain change.
 //
-// Under subset repair, Columns is empty, Rows has one row, and the
-// alternatives are Keep and Drop. A row in no choice is kept.
+// Under subset repair, Columns is empty, and a table has one Choice at most. It
+// stands for a variable for each of Rows, with the alternatives Keep and Drop,
+// whose LogWeights follow each other. Any other row is kept.
 type Choice struct {
 	Rows    []int32
 	Columns []int32

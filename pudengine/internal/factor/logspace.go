@@ -69,11 +69,13 @@ func Pick(rng *rand.Rand, p []float64) int32 {
 
 // Random returns the generator for one of many independent streams of a seed.
 func Random(seed, stream uint64) *rand.Rand {
-	mix := func(x uint64) uint64 {
-		x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-		x = (x ^ x>>27) * 0x94d049bb133111eb
-		return x ^ x>>31
-	}
-	high := mix(seed + 0x9e3779b97f4a7c15)
-	return rand.New(rand.NewPCG(mix(high^stream), mix(high+stream+1)))
+	high := Mix(seed + 0x9e3779b97f4a7c15)
+	return rand.New(rand.NewPCG(Mix(high^stream), Mix(high+stream+1)))
+}
+
+// Mix scrambles the bits of x, as the last step of SplitMix64 does.
+func Mix(x uint64) uint64 {
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
 }

@@ -27,6 +27,8 @@ type Table struct {
 	// Absent is nil, or marks the rows that never exist.
 	Absent []bool
 
+	// variables counts those from First on that are the table's.
+	variables int
 	// owners has for each column nil, or the variable of each cell.
 	owners [][]int32
 }
@@ -40,21 +42,25 @@ func Observed(t *relation.Table) *Table {
 func NewTable(g *factor.Graph, observed *relation.Table, choices []choice.Choice) (*Table, error) {
 	t := Observed(observed)
 	t.Choices, t.First = choices, int32(g.Len())
-	g.Start, g.Observed = slices.Grow(g.Start, len(choices)), slices.Grow(g.Observed, len(choices))
-	g.Log = slices.Grow(g.Log, 2*len(choices))
+	subset := len(choices) == 1 && len(choices[0].Columns) == 0
+	if t.variables = len(choices); subset {
+		t.variables = len(choices[0].Rows)
+	}
+	g.Start, g.Observed = slices.Grow(g.Start, t.variables), slices.Grow(g.Observed, t.variables)
+	g.Log = slices.Grow(g.Log, 2*t.variables)
+	if subset {
+		t.Presence = slices.Repeat([]factor.Literal{{Var: None}}, t.Len())
+		for i, row := range choices[0].Rows {
+			t.Presence[row] = factor.Literal{Var: g.Add(choices[0].LogWeights[2*i:2*i+2], choice.Keep), Alt: choice.Keep}
+		}
+		return t, nil
+	}
 	for i := range choices {
 		c := &choices[i]
 		if c.Len() == 0 || len(c.Rows) == 0 {
 			return nil, fmt.Errorf("table %s: the model made an empty choice", t.Name)
 		}
-		v := g.Add(c.LogWeights, t.observedAlternative(c))
-		if len(c.Columns) == 0 {
-			if t.Presence == nil {
-				t.Presence = slices.Repeat([]factor.Literal{{Var: None}}, t.Len())
-			}
-			t.Presence[c.Rows[0]] = factor.Literal{Var: v, Alt: choice.Keep}
-		}
-		if err := t.own(c, v); err != nil {
+		if err := t.own(c, g.Add(c.LogWeights, t.observedAlternative(c))); err != nil {
 			return nil, err
 		}
 	}
@@ -79,9 +85,6 @@ func (t *Table) own(c *choice.Choice, v int32) error {
 // observedAlternative returns the alternative that leaves the most cells as
 // they are, or -1 if none leaves any.
 func (t *Table) observedAlternative(c *choice.Choice) int32 {
-	if len(c.Columns) == 0 {
-		return choice.Keep
-	}
 	best, most := int32(-1), 0
 	for a := range c.Len() {
 		same := 0
@@ -100,11 +103,19 @@ func (t *Table) observedAlternative(c *choice.Choice) int32 {
 	return best
 }
 
-// Choice returns the choice behind a variable of this table.
+// Choice returns the choice behind a variable of this table, under update repair.
 func (t *Table) Choice(v int32) *choice.Choice { return &t.Choices[v-t.First] }
 
 // Has says whether v is a variable of this table.
-func (t *Table) Has(v int32) bool { return v >= t.First && int(v-t.First) < len(t.Choices) }
+func (t *Table) Has(v int32) bool { return v >= t.First && int(v-t.First) < t.variables }
+
+// Row returns the first row of a variable of this table.
+func (t *Table) Row(v int32) int32 {
+	if t.Presence != nil {
+		return t.Choices[0].Rows[v-t.First]
+	}
+	return t.Choice(v).Rows[0]
+}
 
 // Owner returns the variable of a cell, or None.
 func (t *Table) Owner(row, column int) int32 {

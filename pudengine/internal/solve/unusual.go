@@ -42,24 +42,33 @@ func drawUnusual(rng *rand.Rand, n int, p []float64, usual int32, visit func(wor
 		later += shares[k]
 		shares[k] /= later
 	}
+	digits := splitMix(rng.Uint64())
 	for word := 0; word*wordWorlds < n; word++ {
-		left := randomBits(rng, total, math.MaxUint64>>max((word+1)*wordWorlds-n, 0))
+		left := digits.keep(total, math.MaxUint64>>max((word+1)*wordWorlds-n, 0))
 		for k := 0; left != 0; k++ {
-			taken := randomBits(rng, shares[k], left)
+			taken := digits.keep(shares[k], left)
 			visit(word, outcomes[k], taken)
 			left &^= taken
 		}
 	}
 }
 
-// randomBits keeps each of some bits with probability p, independently. It compares
+// splitMix is the generator SplitMix64. Unlike those of rand, it is inlined.
+type splitMix uint64
+
+func (s *splitMix) next() uint64 {
+	*s += 0x9e3779b97f4a7c15
+	return factor.Mix(uint64(*s))
+}
+
+// keep keeps each of some bits with probability p, independently. It compares
 // a uniform number for each with p, one binary digit at a time, until all are decided.
-func randomBits(rng *rand.Rand, p float64, undecided uint64) (below uint64) {
+func (s *splitMix) keep(p float64, undecided uint64) (below uint64) {
 	if p >= 1 {
 		return undecided
 	}
 	for undecided != 0 && p > 0 {
-		digits := rng.Uint64()
+		digits := s.next()
 		if p *= 2; p >= 1 {
 			p, below, undecided = p-1, below|undecided&^digits, undecided&digits
 		} else {
