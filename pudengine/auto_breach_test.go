@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/pud-fdw/pud-fdw/pudengine"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -172,4 +174,66 @@ func TestAutoDoesNotGuessBlindlyWithinADomain(t *testing.T) {
 	c := newAutoCase(t, "answer", linesOf("N/A", "purple", "Not sure", "Yes", "no", "?"), times(80, "Y"), times(20, "N"))
 	c.model.Columns[0] = pudengine.ColumnSettings{Domain: []relation.Value{c.table.Columns[0].Intern("Y"), c.table.Columns[0].Intern("N")}}
 	c.wantRepairs(0.8, "0: N/A -> ", "1: purple -> ", "2: Not sure -> ", "3: Yes -> Y", "4: no -> N", "5: ? -> ")
+}
+
+func TestAutoRestoresTheCenturyOfADateThatACheckForbids(t *testing.T) {
+	births := drawLines(200, func(_ int, rng *rand.Rand) string { return day(1960, rng.IntN(12000)) })
+	c := newAutoCase(t, "born", linesOf("2066-01-12"), births)
+	c.table.Columns[0].Kind = relation.Date
+	past := relation.Predicate(func(texts []string) bool { return texts[0] < "2010" }, c.cell(0))
+	c.with(pudengine.Learned, pudengine.Check{Expression: past}).wantExplained(c.wantRepairs(0.6, "0: 2066-01-12 -> 1966-01-12"), "century")
+}
+
+func day(year, n int) string {
+	return time.Date(year, 1, 1+n, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
+}
+
+func TestAutoExchangesDatesOnlyIfTheirGapIsUsual(t *testing.T) {
+	stays := drawLines(120, func(i int, rng *rand.Rand) string {
+		from := rng.IntN(700)
+		return day(2023, from) + "|" + map[bool]string{true: day(2023, from+10+rng.IntN(20))}[i%3 == 0]
+	})
+	with := func(first string) *autoCase {
+		c := newAutoCase(t, "from|to", linesOf(first), stays)
+		c.table.Columns[0].Kind, c.table.Columns[1].Kind = relation.Date, relation.Date
+		return c.with(pudengine.Learned, pudengine.Check{Expression: relation.Predicate(func(texts []string) bool { return texts[0] <= texts[1] }, c.cell(0), c.cell(1))})
+	}
+	with("2024-04-27|2024-04-07").wantRepairs(0.8, "0: 2024-04-27 -> 2024-04-07", "0: 2024-04-07 -> 2024-04-27")
+	if repairs := slices.Collect(with("2024-04-27|2023-06-07").solve().Repairs(0)); len(repairs) != 1 {
+		t.Errorf("the repairs are %+v, want one", repairs)
+	}
+}
+
+func TestAutoWorksOutANumberFromTheOthersOfItsCheck(t *testing.T) {
+	for name, c := range map[string]struct {
+		combine      func(a, b float64) float64
+		wrong, right []string
+	}{
+		"product": {
+			func(a, b float64) float64 { return a * b },
+			linesOf("7|20.81|154.67", "3|17.22|516.60", "4|2081.00|83.24", "9|31.07|186.42"),
+			linesOf("0: 154.67 -> 145.67", "1: 516.60 -> 51.66", "2: 2081.00 -> 20.81", "3: 9 -> 6"),
+		},
+		"sum": {func(a, b float64) float64 { return a + b }, linesOf("7|20.81|872.18"), linesOf("0: 872.18 -> 27.81")},
+	} {
+		t.Run(name, func(t *testing.T) {
+			lines := drawLines(200, func(_ int, rng *rand.Rand) string {
+				a, b := float64(1+rng.IntN(12)), float64(500+rng.IntN(6000))/100
+				return fmt.Sprintf("%.0f|%.2f|%.2f", a, b, c.combine(a, b))
+			})
+			holds := func(n []float64) bool { return math.Abs(c.combine(n[0], n[1])-n[2]) < 1e-6 }
+			table := newAutoCase(t, "a|b|total", c.wrong, lines).check(pudengine.Learned, holds, 0, 1, 2)
+			table.wantExplained(table.wantRepairs(0.6, c.right...), "rule0")
+		})
+	}
+}
+
+func TestAutoHeedsTheSignsThatTellADomainsValuesApart(t *testing.T) {
+	c := newAutoCase(t, "blood", linesOf("ab-"), times(12, "A+", "AB+", "B+"))
+	var domain []relation.Value
+	for _, text := range []string{"A+", "B+", "B-", "AB+", "AB-"} {
+		domain = append(domain, c.table.Columns[0].Intern(text))
+	}
+	c.model.Columns[0] = pudengine.ColumnSettings{Domain: domain}
+	c.wantRepairs(0.9, "0: ab- -> AB-")
 }

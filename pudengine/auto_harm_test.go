@@ -142,3 +142,27 @@ func TestAutoKeepsSmallGroupsTogetherUnderAHardRule(t *testing.T) {
 		t.Errorf("%d cells were repaired, want 60", repairs)
 	}
 }
+
+// Tables from generate_series are clean, and their columns predict each other
+// far better than real ones do.
+func TestAutoLeavesGeneratedSeriesAlone(t *testing.T) {
+	for name, line := range map[string]func(n int) string{
+		"periods":  func(n int) string { return fmt.Sprintf("%d|%g|%d|%d", n%5, float64(n%7)*1.5, n*37%200, 20+n*13%50) },
+		"counters": func(n int) string { return fmt.Sprintf("%d|%d|%d|%d", n/10, n, n%365, 7*n) },
+		"powers":   func(n int) string { return fmt.Sprintf("%d|%g|%d|%d", n%4, math.Pow10(n%4), n*n, 1<<(n%12)) },
+	} {
+		for _, rows := range []int{20, 50, 100, 300, 1000, 5000} {
+			t.Run(fmt.Sprint(name, rows), func(t *testing.T) {
+				lines := drawLines(rows, func(i int, _ *rand.Rand) string {
+					return line(i+1) + "|Group " + strings.Split(line(i+1), "|")[0]
+				})
+				for _, declared := range [][]int{nil, {4}} {
+					c := newAutoCase(t, "a|b|c|d|name", lines).numeric(0, 1, 2, 3).fd(pudengine.Learned, []int{0}, declared...)
+					if warnings := c.wantRepairs(0).Warnings; len(warnings) > 0 {
+						t.Errorf("the warnings are %q", warnings)
+					}
+				}
+			})
+		}
+	}
+}

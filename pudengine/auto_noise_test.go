@@ -133,3 +133,12 @@ func TestAutoMovesMisfiledRowsAsABlock(t *testing.T) {
 		t.Errorf("the repairs are %+v, want 10 of size", repairs)
 	}
 }
+
+func TestAutoRepairsALoneSlipInALongWordOfACategory(t *testing.T) {
+	for lone, want := range map[string][]string{
+		"Enginering": {"0: Enginering -> Engineering"}, "Acme Ltd.": {"0: Acme Ltd. -> Acme Ltd"},
+		"Managers": nil, "Section B": nil, "Iraq": nil, "Warehouse12": nil,
+	} {
+		newAutoCase(t, "kind", linesOf(lone), times(20, "Engineering", "Acme Ltd", "Manager", "Section A", "Iran", "Warehouse11")).wantRepairs(0.7, want...)
+	}
+}

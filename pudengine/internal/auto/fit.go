@@ -64,6 +64,7 @@ func (m *Model) learn(ctx context.Context) error {
 		return err
 	}
 	m.Params.Rewrites = m.findRewrites()
+	m.learnComparisons()
 	m.wake(m.usualRates())
 	p := phase{first: true, strict: true, learning: true, origins: true}
 	for round, done := 1, false; ; round++ {

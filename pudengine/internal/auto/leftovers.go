@@ -19,15 +19,22 @@ func (m *Model) Leftovers() (warnings []string) {
 					c.Name, plural(n, "value that breaks", "values that break"), quote(c, first)))
 			}
 		}
-		// More of them are the column's own long tail.
 		if c.curve != nil && len(c.origins) > 0 {
-			if n, first := m.staying(c, c.curve.gross); n > 0 && n < kinds[scaling].witnesses {
+			if n, first := m.staying(c, c.curve.gross); n > 0 && !m.longTailed(c, n) {
 				warnings = append(warnings, fmt.Sprintf("column %s keeps %s far from the rest, such as %s, which may be off by a power of ten; a check or a label would settle it",
 					c.Name, plural(n, "number", "numbers"), quote(c, first)))
 			}
 		}
 	}
 	return warnings
+}
+
+// longTailed reports whether n gross outliers are no more than the far end of a
+// column's outliers, of which loneShare of the rows may be chance.
+func (m *Model) longTailed(c *column, n int) bool {
+	const loneShare = 0.005
+	odd, _ := m.staying(c, func(row int32) bool { return c.curve.odd[row] })
+	return n >= kinds[scaling].witnesses || float64(odd-n) > loneShare*float64(m.rows)
 }
 
 // staying counts the cells that are picked and that the model leaves as they

@@ -18,6 +18,7 @@ const (
 	rewriting
 	scaling
 	sign
+	century
 	abbreviation
 	kindCount
 )
@@ -78,7 +79,7 @@ func init() {
 	kinds = [kindCount]kind{
 		blank: blankKind(), replacement: replacementKind(), junk: junkKind(), typo: typoKind(),
 		restyling: restylingKind(), truncation: truncationKind(), rewriting: rewritingKind(), scaling: scalingKind(),
-		sign: signKind(), abbreviation: abbreviationKind(),
+		sign: signKind(), century: centuryKind(), abbreviation: abbreviationKind(),
 	}
 }
 
@@ -136,8 +137,7 @@ func (c *column) kappaAt(r *rates, x relation.Value, y shown) float64 {
 	case x == unknown || y.value == relation.Null:
 		return c.loss(r, y)
 	}
-	distortion := c.distortion(r, x, y.value)
-	return c.lossShare(x, distortion)*c.loss(r, y) + distortion
+	return c.lossShare(x)*c.loss(r, y) + c.distortion(r, x, y.value)
 }
 
 // loss returns the part of κ that does not depend on the true value.
@@ -149,14 +149,10 @@ func (c *column) loss(r *rates, y shown) float64 {
 }
 
 // lossShare returns the part of a loss that counts for x. A quantity's K is a
-// density, so a lost one is any of many, and seldom the very one that a
-// distortion points to.
-func (c *column) lossShare(x relation.Value, distortion float64) float64 {
-	switch {
-	case c.curve == nil:
+// density, of which one value has only a narrow strip.
+func (c *column) lossShare(x relation.Value) float64 {
+	if c.curve == nil {
 		return 1
-	case distortion > 0:
-		return 0
 	}
 	return c.curve.rung(x)
 }
@@ -193,7 +189,7 @@ func (c *column) blame(r *rates, x relation.Value, y shown) (shares [kindCount]f
 				total += shares[k]
 			}
 		}
-		lossShare = c.lossShare(x, total)
+		lossShare = c.lossShare(x)
 	}
 	for k, kind := range kinds[:typo] {
 		shares[k] = lossShare * (r[k] + anything) * kind.loss(c, y)

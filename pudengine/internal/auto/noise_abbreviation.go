@@ -77,16 +77,21 @@ func initial(text string) rune {
 	return r
 }
 
-// wordsOf returns the runs of letters and digits of a text, in lower case.
+// wordsOf returns the words of a text, in lower case. Signs that do more than
+// part words are kept, as in "AB-" and "C++".
 func wordsOf(text string) (words [][]rune) {
-	for word := range strings.FieldsFuncSeq(strings.ToLower(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
+	text = strings.ToLower(strings.TrimSpace(text))
+	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`.,'"-_/()`, r) }) {
 		words = append(words, []rune(word))
+	}
+	if last := len(words) - 1; last >= 0 && strings.HasSuffix(text, "-") {
+		words[last] = append(words[last], '-')
 	}
 	return words
 }
 
 // shortening returns the probability that some words are shortened to others.
-// Digits are never dropped: 10 is not short for 100.
+// Only letters are dropped: 10 is not short for 100.
 func shortening(long, short [][]rune) float64 {
 	whole, part := slices.Concat(long...), slices.Concat(short...)
 	switch {
@@ -116,7 +121,7 @@ func contracts(whole, part []rune) bool {
 	for _, r := range whole {
 		if len(part) > 0 && part[0] == r {
 			part = part[1:]
-		} else if unicode.IsDigit(r) {
+		} else if !unicode.IsLetter(r) {
 			return false
 		}
 	}

@@ -1,11 +1,16 @@
 package auto
 
 import (
-	"context"
 	"math"
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+const (
+	// usualGaps is the share of a pair's gaps that are taken for true ones, and
+	// gapSlack how many times the widest of them a restored gap may be.
+	usualGaps, gapSlack = 0.95, 3.0
 )
 
 // exchangeKind is two quantities in each other's columns. It spans two cells, so
@@ -17,33 +22,33 @@ func exchangeKind(other *column) *kind {
 	}}
 }
 
-// partners lists the quantities with which a check compares a column.
-func (m *Model) partners(c *column) (found []*column) {
-	for _, columns := range m.spec.Compared {
-		if c.numbers == nil || !slices.Contains(columns, c.index) {
-			continue
-		}
-		for _, i := range columns {
-			if d := m.byIndex[i]; d != nil && d != c && d.numbers != nil && d.spec.Kind == c.spec.Kind && !slices.Contains(found, d) {
-				found = append(found, d)
+// learnGaps measures how far a column lies from each partner in most rows.
+func (c *column) learnGaps(partners []*column) {
+	c.noise.Gaps = map[string]float64{}
+	for _, d := range partners {
+		var gaps []float64
+		for i := 0; i < len(c.seen); i += len(c.seen)/spreadSample + 1 {
+			if gap := math.Abs(c.shownNumber(int32(i)) - d.shownNumber(int32(i))); gap < math.MaxFloat64 {
+				gaps = append(gaps, gap)
 			}
 		}
+		if slices.Sort(gaps); len(gaps) > 0 {
+			c.noise.Gaps[d.Name] = gaps[int(usualGaps*float64(len(gaps)-1))]
+		}
 	}
-	return found
 }
 
-// rivals lists a cell's partners, if a constraint is violated at it and at them.
-func (s *search) rivals(c *column) []*column {
-	if s.opened == nil || s.opened[c.index] == nil || c.seen[s.row] == relation.Null {
-		return nil
-	}
-	return slices.DeleteFunc(s.partners(c), func(d *column) bool { return s.opened[d.index] == nil || d.seen[s.row] == relation.Null })
+// exchangeable reports whether two cells lie about as close as those of other
+// rows. K judges each alone, and would exchange dates that are a year apart where
+// all others are a month. A date's number is in whole days, hence the least gap.
+func (c *column) exchangeable(d *column, row int32) bool {
+	return math.Abs(c.shownNumber(row)-d.shownNumber(row)) <= max(gapSlack*c.noise.Gaps[d.Name], 1)
 }
 
 // shownBy reports whether v is the quantity that a row shows in the column d.
 func (c *column) shownBy(d *column, row int32, v relation.Value) bool {
 	y := d.seen[row]
-	if v <= relation.Null || v == c.seen[row] || c.numbers[v] != d.numbers[y] {
+	if v <= relation.Null || v == c.seen[row] || c.numbers[v] != d.numbers[y] || !c.exchangeable(d, row) {
 		return false
 	}
 	return c.spec.Kind != relation.Date || c.Text(v) == d.Text(y) // A date's number leaves out the time.
@@ -55,48 +60,6 @@ func (s *search) exchangedWith(c *column, v relation.Value) *column {
 	for _, d := range s.rivals(c) {
 		if c.shownBy(d, s.row, v) && d.shownBy(c, s.row, s.x[d.index]) {
 			return d
-		}
-	}
-	return nil
-}
-
-// comparedRealization returns log κ of a cell that breaks a comparison. Two
-// cells that are exchanged share the cost of one slip.
-func (s *search) comparedRealization(c *column, v relation.Value) float64 {
-	if s.exchangedWith(c, v) != nil {
-		return math.Log(c.presumedRate()) / 2
-	}
-	return math.Log(c.kappaAt(&c.breach, v, c.shows(s.row)))
-}
-
-// offerComparisons suggests, to each cell that breaks a comparison, the values
-// of its rivals and its own with the other sign.
-func (m *Model) offerComparisons(ctx context.Context, rows []int32, opened map[int32][][]relation.Value) error {
-	s := newSearch(m)
-	for _, c := range m.columns {
-		if len(m.partners(c)) == 0 {
-			continue
-		}
-		var texts []string
-		var wanting []int32
-		for _, row := range rows {
-			s.row, s.opened = row, opened[row]
-			rivals := s.rivals(c)
-			for _, d := range rivals {
-				texts, wanting = append(texts, d.Text(d.seen[row])), append(wanting, row)
-			}
-			if y := c.seen[row]; len(rivals) > 0 && c.signed(y) {
-				texts, wanting = append(texts, negated(c.Text(y))), append(wanting, row)
-			}
-		}
-		values, err := c.makeUp(ctx, texts)
-		if err != nil {
-			return err
-		}
-		for i, v := range values {
-			if extra := &opened[wanting[i]][c.index]; v != relation.Null {
-				*extra = append(*extra, v)
-			}
 		}
 	}
 	return nil

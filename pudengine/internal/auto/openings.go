@@ -46,7 +46,7 @@ func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, m
 		*extra = append(*extra, c.shortlist(c.seen[o.Row], o.Suggested, indexes)...)
 	}
 	rows := slices.Sorted(maps.Keys(opened))
-	if err := m.offerComparisons(ctx, rows, opened); err != nil {
+	if err := m.offerComparisons(ctx, rows); err != nil {
 		return nil, nil, err
 	}
 	// A violation is evidence of noise that K alone could not see.

@@ -9,6 +9,8 @@ type Params struct {
 	Noise    map[string]*Noise `json:"noise"`
 	Typist   spell.Typist      `json:"typist"`
 	Rewrites []Rewrite         `json:"rewrites,omitempty"`
+	// Identities holds those among the columns that a check compares.
+	Identities []Identity `json:"identities,omitempty"`
 }
 
 // LinkKind says how a column depends on its parents.
@@ -67,6 +69,9 @@ type Noise struct {
 	Defaults map[string]float64 `json:"defaults,omitempty"`
 	// Decades holds the share of each power of ten among scaled numbers.
 	Decades map[int]float64 `json:"decades,omitempty"`
+	// Gaps holds, for each column that a check compares with this one, how far
+	// apart the two are at most in most rows.
+	Gaps map[string]float64 `json:"gaps,omitempty"`
 	// Variants is the share of true values that resemble another true value.
 	Variants float64 `json:"variants"`
 }

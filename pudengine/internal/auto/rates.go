@@ -27,9 +27,6 @@ const (
 	// dormant is the rate of a kind of noise that a column has not been shown to
 	// have. It still lets overwhelming evidence repair a first case.
 	dormant = 1e-6
-	// suspected is the rate of powers of ten in a quantity with signs of them, but
-	// too few clear cases. It repairs only a number that then fits within about a fifth.
-	suspected = 3e-4
 	// presumedCases is how many cases of each kind a declared rule implies, since
 	// people declare rules on columns that go wrong.
 	presumedCases = 0.3
@@ -166,9 +163,7 @@ func (m *Model) learnNoise() (moved float64) {
 				c.noise.Rates[kind.name] = c.estimate(t, k)
 			}
 		}
-		if name := kinds[scaling].name; c.curve != nil && m.possible(c, scaling) && (scaled || c.curve.showsSlippedPoint()) {
-			c.noise.Rates[name] = max(c.noise.Rates[name], suspected)
-		}
+		c.suspect(scaled)
 		c.learnBreaches(t)
 		c.learnDefaults(t)
 		c.learnDecades(t)

@@ -64,6 +64,9 @@ func (c *column) support(row int32, v relation.Value) string {
 	if s := c.childSupport(row, v); s != "" {
 		return s
 	}
+	if c.count[v] == 0 && slices.Contains(c.spec.Domain, v) {
+		return "the column's domain lists " + quote(c, v)
+	}
 	if c.count[v] == 0 {
 		return "no row has " + quote(c, v) + ", but it is spelled like the rest of the column"
 	}

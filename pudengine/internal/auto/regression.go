@@ -189,11 +189,14 @@ func (r *regression) predict(row int32, x []relation.Value, v relation.Value) (p
 		return 0, 0, false
 	}
 	mean, doubt := r.expect(row, x)
-	strays := r.strays
+	strays, sigma := r.strays, r.spread(mean, doubt)
 	if r.novel(row, x) {
 		strays = max(strays, novelStrays)
+		if len(r.target) < doubtBands*bandRows { // No band has measured what a new group's effect adds.
+			sigma = math.Hypot(sigma, math.Sqrt(doubt))
+		}
 	}
-	return r.density(r.child.numbers[v], mean, r.spread(mean, doubt), strays), 1, true
+	return r.density(r.child.numbers[v], mean, sigma, strays), 1, true
 }
 
 // usualSpread is the residuals' scale in the middle of the column.

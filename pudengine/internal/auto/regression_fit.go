@@ -12,7 +12,7 @@ const (
 	// manyNumbers is how many distinct values make a numeric column a quantity
 	// and not a code, if no rule says otherwise.
 	manyNumbers = 60
-	// someNumbers is enough in a small table, if most of its rows differ.
+	// someNumbers is enough in a small table, if most of its filled rows differ.
 	someNumbers = 10
 	// spreadSample is about how many rows a median is taken over.
 	spreadSample = 20000
@@ -26,6 +26,9 @@ const (
 	// of the variance that one more must explain.
 	regressorLimit = 3
 	regressorGain  = 0.02
+	// chanceRows is how many rows' worth of the variance a column may explain by
+	// chance, which in a small table is more than that share.
+	chanceRows = 8.0
 )
 
 // shrinkages lists the weights, in rows, tried for "this group has no effect".
@@ -115,7 +118,7 @@ func (e *effect) loss(shrinkage float64) (sum, rows float64) {
 // quantity reports whether a column is best modelled by its size.
 func (c *column) quantity() bool {
 	return (c.spec.Kind == relation.Number || c.spec.Kind == relation.Date) &&
-		(c.distinct > manyNumbers || c.distinct > someNumbers && 2*c.distinct > len(c.seen))
+		(c.distinct > manyNumbers || c.distinct > someNumbers && 2*c.distinct > len(c.seen)-int(c.count[relation.Null]))
 }
 
 // multiplicative reports whether a column's numbers are all but always positive.
@@ -196,7 +199,7 @@ func chooseRegressors(c *column, candidates []*column) (parents []*column) {
 	residuals := start
 	for len(parents) < regressorLimit {
 		var best *column
-		bestLeft := 1 - regressorGain
+		bestLeft := 1 - max(regressorGain, chanceRows/float64(len(start)))
 		for _, p := range candidates {
 			if left := unexplained(residuals, parents, p); left < bestLeft && !slices.Contains(parents, p) {
 				best, bestLeft = p, left

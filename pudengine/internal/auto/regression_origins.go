@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"sync"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
@@ -13,12 +12,12 @@ import (
 const (
 	// gridShare is the share of a column's numbers that must lie on its grid.
 	gridShare = 0.93
+	// A grid is a power of ten within these, and gridSlack the share of a step that
+	// binary fractions may miss it by.
+	coarsestGrid, finestGrid, gridSlack = 3, -6, 1e-6
 	// grossDistance is the distance, in standard deviations, past which an outlier
 	// is no mere tail of its group.
 	grossDistance = 12.0
-	// unround is the least number of steps of the grid in a number that nobody
-	// would pick for being round: it has three digits.
-	unround = 100
 )
 
 // proposeOrigins offers, for each outlier, the values that would fit its row:
@@ -69,23 +68,6 @@ func (r *regression) gross(row int32) bool {
 	return math.Abs(r.scale(c.numbers[y])-mean) > grossDistance*r.spread(mean, doubt)
 }
 
-// showsSlippedPoint reports whether the digits of gross outliers give them away.
-// Those of 199.0 among numbers like 19.9 end just where the column's would, had
-// the point slipped. A true outlier is rounder than that, or less round.
-func (r *regression) showsSlippedPoint() bool {
-	c, grid, cases := r.child, sync.OnceValue(r.child.grid), 0.0
-	fillsGrid := func(o origin) bool {
-		n := c.numbers[o.value]
-		return !onGrid(n, 10*grid()) && math.Abs(n) >= unround*grid()
-	}
-	for row, y := range c.seen {
-		if r.gross(int32(row)) && slices.ContainsFunc(c.origins[y], fillsGrid) {
-			cases++
-		}
-	}
-	return cases >= max(lookalikes*float64(c.distinct), 1)
-}
-
 // addNumbers proposes each number for the values that want it. One that the
 // column already has keeps its spelling there.
 func (p *proposals) addNumbers(numbers []float64, wanted map[float64][]relation.Value) {
@@ -105,8 +87,7 @@ func (p *proposals) addNumbers(numbers []float64, wanted map[float64][]relation.
 // grid returns the largest power of ten of which nearly all the column's numbers
 // are multiples, or 0.
 func (c *column) grid() float64 {
-	const coarsest, finest = 3, -6
-	for power := coarsest; power >= finest; power-- {
+	for power := coarsestGrid; power >= finestGrid; power-- {
 		on, all, step := 0.0, 0.0, math.Pow10(power)
 		for v := 1; v < len(c.count); v += c.distinct/spreadSample + 1 {
 			if all += float64(c.count[v]); onGrid(c.numbers[v], step) {
@@ -121,7 +102,7 @@ func (c *column) grid() float64 {
 }
 
 func onGrid(n, grid float64) bool {
-	return grid == 0 || math.Abs(n/grid-math.Round(n/grid)) < 1e-6
+	return grid == 0 || math.Abs(n/grid-math.Round(n/grid)) < gridSlack
 }
 
 // otherYears lists a date with one digit of its year changed, or two swapped.

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+
 	"github.com/pud-fdw/pud-fdw/internal/sheet"
 )
 
@@ -112,6 +114,15 @@ func TestALoneCodeTakesTheCaseOfTheOthers(t *testing.T) {
 	for text, want := range map[string]string{"sku-01062": "SKU-01062", "x7": "x7", "see note 4": "see note 4"} {
 		if got := readAmong(t, ColumnSpec{}, text, codes); got.text != want {
 			t.Errorf("%q among codes is %+v, want %q", text, got, want)
+		}
+	}
+}
+
+func TestADefaultDateFarFromTheOthersIsNull(t *testing.T) {
+	as := ColumnSpec{Type: &Type{Kind: relation.Date}}
+	for text, want := range map[string]string{"1900-01-01": nullText, "1970-01-01": "1970-01-01", "1901-05-06": "1901-05-06", "9999-12-31": "9999-12-31"} {
+		if got := readAmong(t, as, text, numbered("%d-03-04", 1975, 25)); got.text != want {
+			t.Errorf("%s is read as %+v, want %s", text, got, want)
 		}
 	}
 }

@@ -128,8 +128,8 @@ func (p *columnParams) readers(c *census) []reader {
 	var readers []reader
 	if p.Typed != nil {
 		readers = append(readers, spellingReader(p.Rewrites))
-		if !p.Frozen && p.Domain == nil && !p.NotNull && p.Typed.Type.Kind == relation.Number {
-			readers = append(readers, unless(p.Right, sentinelReader(c, p.Typed.Type.Canonical)))
+		if !p.Frozen && p.Domain == nil && !p.NotNull {
+			readers = append(readers, unless(p.Right, sentinelReader(c, &p.Typed.Type)))
 		}
 		return append(readers, p.Typed.read)
 	}
@@ -137,7 +137,7 @@ func (p *columnParams) readers(c *census) []reader {
 		return []reader{unless(p.Right, p.readOutsideDomain)}
 	}
 	readers = append(readers, rewriteReader(p.Rewrites))
-	if !p.NotNull && c.Kind != relation.Date && c.Kind != relation.Boolean {
+	if !p.NotNull {
 		readers = append(readers, sentinelReader(c, nil))
 	}
 	if c.Kind == relation.Text {

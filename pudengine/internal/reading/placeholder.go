@@ -1,7 +1,6 @@
 package reading
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -116,67 +115,5 @@ func (p *columnParams) readOutsideDomain(_ relation.Value, text string) *guess {
 	return &guess{
 		noise: Unreadable, options: []option{{cell: null, probability: 1}},
 		reason: "The text is a placeholder for a missing value, and not in the column's domain.",
-	}
-}
-
-const (
-	// sentinelValues is the least number of distinct values that show a range.
-	sentinelValues = 20
-	// sentinelGap is how many times the whole range of the other values a
-	// sentinel lies outside of it.
-	sentinelGap = 2
-	// sentinelProbability allows for a true value so far out, such as a free item.
-	sentinelProbability = 0.85
-	// Nines up to shopNines are also common prices, so they must occur
-	// shopRepeats times.
-	shopNines, shopRepeats = 999, 3
-)
-
-// isSentinel accepts 0, -1, -9, and two or more nines with either sign.
-func isSentinel(d decimal) bool {
-	d = d.reduced()
-	nines := d.exponent == 0 && strings.Trim(d.digits, "9") == ""
-	return d.digits == "" || d == decimal{true, "1", 0} || nines && (d.negative || len(d.digits) > 1)
-}
-
-// sentinelReader reads as NULL a 0 or 9999 that is far outside a column of
-// numbers. canonical is nil unless the column has a declared type.
-func sentinelReader(c *census, canonical func(string) (string, bool)) reader {
-	if len(c.values) < sentinelValues {
-		return nil
-	}
-	low, high, numbers := math.Inf(1), math.Inf(-1), 0
-	sentinels := map[relation.Value]float64{}
-	for i, v := range c.values {
-		switch d, ok := parseDecimal(c.Text(v)); {
-		case !ok:
-			if i-numbers > sentinelValues+len(c.values)/10 {
-				return nil
-			}
-		case isSentinel(d):
-			sentinels[v] = d.float()
-		default:
-			low, high, numbers = min(low, d.float()), max(high, d.float()), numbers+1
-		}
-	}
-	if numbers < sentinelValues || len(sentinels) == 0 {
-		return nil
-	}
-	gap := sentinelGap * (high - low)
-	return func(v relation.Value, text string) *guess {
-		x, ok := sentinels[v]
-		// A zero in many rows is what the column says when nothing happened.
-		if !ok || x >= low-gap && x <= high+gap || x == 0 && float64(c.count(v)) > (1-customShare)*float64(c.filled) {
-			return nil
-		}
-		if x > 0 && x <= shopNines && c.count(v) < shopRepeats {
-			return nil
-		}
-		if canonical != nil {
-			if text, ok = canonical(text); !ok {
-				return nil
-			}
-		}
-		return either(Placeholder, text, null, sentinelProbability, "The number is a common placeholder, and lies far outside the column's other values.")
 	}
 }

@@ -120,6 +120,7 @@ func TestTheColumnDecides(t *testing.T) {
 		{numeric, "2 GB", "2000", numbered("%d00", 5, 30), 0.95, 1},
 		{numeric, "90 min", "1.5", numbered("%d.25", 0, 6), 0.95, 1},
 		{numeric, "750 g", "750", numbered("%d50", 3, 20), 0.95, 1},
+		{&Type{Kind: relation.Number, Precision: 3}, "165 lbs", "75", numbered("%d", 55, 40), 0.9, 1},
 		{numeric, "25 kg", "25", numbered("%d.25", 0, 9), 0.95, 1},
 		{numeric, "5m", "5", []string{"3", "7", "4"}, 0.9, 1},
 		{numeric, "5M", "5000000", []string{"3000000", "7500000", "900k"}, 0.9, 1},

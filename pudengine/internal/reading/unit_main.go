@@ -18,6 +18,9 @@ const (
 	namedUnit = 20
 )
 
+// anchorMargin is the share of the anchors' range by which a value may well lie outside it.
+const anchorMargin = 0.5
+
 // customary lists the units that a column may be in without ever saying so.
 var customary = strings.Fields("mg g kg t mm cm m km ml l ms s min h day month year byte kb mb gb tb w kw wh kwh hz khz mhz ghz")
 
@@ -74,7 +77,7 @@ func (p *typedParams) likeliestUnit(priors map[string]float64, measured []parse)
 		score := math.Log(priors[unit])
 		for _, x := range measured {
 			if from, _ := measureOf(x.unit); from.dimension == to.dimension {
-				score += min(1, hintWorth/float64(len(measured))) * math.Log(p.density(x.position+math.Log10(from.size/to.size)))
+				score += min(1, hintWorth/float64(len(measured))) * math.Log(p.withinAnchors(x.position+math.Log10(from.size/to.size)))
 			}
 		}
 		if score > most {
@@ -82,6 +85,18 @@ func (p *typedParams) likeliestUnit(priors map[string]float64, measured []parse)
 		}
 	}
 	return best
+}
+
+// withinAnchors is density, but flat where a position lies clear of all anchors:
+// 165 among weights of 55 to 95 is near them only on the scale of density.
+func (p *typedParams) withinAnchors(position float64) float64 {
+	if n := len(p.Anchors); n > 0 {
+		low, high := p.Anchors[0], p.Anchors[n-1]
+		if margin := anchorMargin * (high - low); position >= low-margin && position <= high+margin {
+			return p.density(position)
+		}
+	}
+	return p.density(math.Inf(1))
 }
 
 // unitInName returns the last word of a name such as weight_kg or weightKg. It

@@ -1,0 +1,112 @@
+package auto
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// A check on several quantities of a row is a comparison. The solver applies it;
+// the model adds the repairs that take several cells to see.
+
+// partners lists the quantities with which a check compares a column.
+func (m *Model) partners(c *column) (found []*column) {
+	for _, columns := range m.spec.Compared {
+		if c.numbers == nil || !slices.Contains(columns, c.index) {
+			continue
+		}
+		for _, i := range columns {
+			if d := m.byIndex[i]; d != nil && d != c && d.numbers != nil && d.spec.Kind == c.spec.Kind && !slices.Contains(found, d) {
+				found = append(found, d)
+			}
+		}
+	}
+	return found
+}
+
+// rivals lists a cell's partners, if a constraint is violated at it and at them.
+func (s *search) rivals(c *column) []*column {
+	if s.opened == nil || s.opened[c.index] == nil || c.seen[s.row] == relation.Null {
+		return nil
+	}
+	return slices.DeleteFunc(s.partners(c), func(d *column) bool { return s.opened[d.index] == nil || d.seen[s.row] == relation.Null })
+}
+
+// learnComparisons finds how the compared quantities of a row usually relate.
+func (m *Model) learnComparisons() {
+	m.Params.Identities = nil
+	for _, c := range m.columns {
+		partners := m.partners(c)
+		c.learnGaps(partners)
+		m.Params.Identities = append(m.Params.Identities, findIdentities(c, partners)...)
+	}
+}
+
+// shownNumber returns the quantity that a row shows, or NaN.
+func (c *column) shownNumber(row int32) float64 { return c.numbers[c.seen[row]] }
+
+// comparedRealization returns log κ of a cell that has rivals.
+func (s *search) comparedRealization(c *column, v relation.Value) float64 {
+	if s.exchangedWith(c, v) != nil {
+		return math.Log(c.presumedRate()) / 2 // The two cells share the cost of one slip.
+	}
+	p := c.kappaAt(&c.breach, v, c.shows(s.row))
+	for _, id := range s.Params.Identities {
+		if at := slices.Index(id.Columns[:], c.Name); at >= 0 && v != c.seen[s.row] {
+			return math.Log(p * c.identityFactor(at, v))
+		}
+	}
+	return math.Log(p)
+}
+
+// offerComparisons suggests, to each cell that has rivals, their values, its own
+// with the other sign, and what an identity makes it.
+func (m *Model) offerComparisons(ctx context.Context, rows []int32) error {
+	s := newSearch(m)
+	for _, c := range m.columns {
+		if len(m.partners(c)) == 0 {
+			continue
+		}
+		var texts []string
+		var wanting []int32
+		for _, row := range rows {
+			s.row, s.opened = row, m.opened[row]
+			for _, text := range s.comparedTexts(c) {
+				texts, wanting = append(texts, text), append(wanting, row)
+			}
+		}
+		values, err := c.makeUp(ctx, texts)
+		if err != nil {
+			return err
+		}
+		for i, v := range values {
+			if extra := &m.opened[wanting[i]][c.index]; v != relation.Null {
+				*extra = append(*extra, v)
+			}
+		}
+	}
+	return nil
+}
+
+func (s *search) comparedTexts(c *column) (texts []string) {
+	rivals := s.rivals(c)
+	if len(rivals) == 0 {
+		return nil
+	}
+	for _, d := range rivals {
+		if c.exchangeable(d, s.row) {
+			texts = append(texts, d.Text(d.seen[s.row]))
+		}
+	}
+	if y := c.seen[s.row]; c.signed(y) {
+		texts = append(texts, negated(c.Text(y)))
+	}
+	for _, id := range s.Params.Identities {
+		if text, ok := s.solveFor(c, id); ok {
+			texts = append(texts, text)
+		}
+	}
+	return texts
+}
