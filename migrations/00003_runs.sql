@@ -16,7 +16,7 @@ CREATE TABLE pud.runs (
     warnings text[] NOT NULL DEFAULT '{}'
 );
 COMMENT ON TABLE pud.runs IS 'Every run, failed ones too. A role sees the runs whose tables it may all read.';
-COMMENT ON COLUMN pud.runs.relations IS 'The tables that the run read.';
+COMMENT ON COLUMN pud.runs.relations IS 'The tables that the run read. Empty once one of them has been dropped and unregistered.';
 COMMENT ON COLUMN pud.runs.mli_exact IS 'Whether the published world is proven to be the most likely one.';
 COMMENT ON COLUMN pud.runs.mli_gap IS 'A bound on how far its log probability is below the best.';
 COMMENT ON COLUMN pud.runs.probabilities_exact IS 'Whether all probabilities were computed, and none sampled.';
@@ -45,5 +45,20 @@ CREATE POLICY readers ON pud.parameters USING (relation IN (SELECT r.relation FR
 
 GRANT SELECT ON pud.runs, pud.parameters TO PUBLIC;
 
+-- A dropped table's number can come to mean another, whose readers are not to see these runs.
+-- +goose StatementBegin
+CREATE FUNCTION pud.detach_runs() RETURNS trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF pud.is_dropped(OLD.relation) THEN
+        UPDATE pud.runs SET relations = '{}' WHERE OLD.relation = ANY (relations);
+    END IF;
+    RETURN OLD;
+END $$;
+-- +goose StatementEnd
+CREATE TRIGGER detach_runs BEFORE DELETE ON pud.relations FOR EACH ROW EXECUTE FUNCTION pud.detach_runs();
+
 -- +goose Down
+DROP TRIGGER detach_runs ON pud.relations;
+DROP FUNCTION pud.detach_runs;
 DROP TABLE pud.parameters, pud.runs;

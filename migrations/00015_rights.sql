@@ -39,6 +39,7 @@ COMMENT ON FUNCTION pud.revoke_catalog IS 'Undoes pud.grant_catalog.';
 
 -- The same as Postgres's default, which a database may have changed.
 GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA pud TO PUBLIC;
+REVOKE EXECUTE ON FUNCTION pud.detach_runs FROM PUBLIC;
 
 -- +goose Down
 DROP FUNCTION pud.revoke_catalog, pud.grant_catalog, pud.require_owner, pud.rule_tables;

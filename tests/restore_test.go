@@ -96,6 +96,7 @@ func TestNumbersOfDroppedRelationsMeanNoOthersAfterARestore(t *testing.T) {
 	reader.Want(`SELECT count(*) FROM pud.labels`, "0")
 
 	restored.Exec(`SELECT ` + call + `, pud.register('heir'), pud.register('mine')`)
+	reader.Want(`SELECT count(*) FROM pud.runs`, "0")
 	restored.pud("clean")
 	restored.wantShopsRepaired()
 	restored.Want(`SELECT id, (SELECT count(*) FROM pud.labels) FROM clean.mine`, "1|0")
