@@ -13,7 +13,7 @@ import (
 
 const (
 	// jobsVersion is the migration that creates the schema of the job queue.
-	jobsVersion = 50
+	jobsVersion = 27
 	// riverVersion is the last of River's migrations. Raise it only together with a
 	// new file: that makes workers ask for `pud-fdw migrate`, and its Down section
 	// drops what River has added.
