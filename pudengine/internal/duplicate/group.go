@@ -31,8 +31,9 @@ type dispute struct {
 	column int
 	// rivals is ordered by falling count, and then by first appearance.
 	rivals []rival
-	// holders has the positions of the group's rows, one rival's after another's.
-	holders []int32
+	// holders is sorted, and has for each row its value in the upper half of a
+	// word, and its position in the group in the lower half.
+	holders []uint64
 	// of gives each row's position in rivals.
 	of []int32
 	// copies has, at [from*compared()+to], the likelihood that a copy of one
@@ -94,22 +95,25 @@ func (d *dispute) load(m *Model, rows []int32, position int) {
 
 func (d *dispute) findRivals(c *column, rows []int32) {
 	d.rivals, d.holders, d.of = d.rivals[:0], d.holders[:0], slices.Grow(d.of[:0], len(rows))[:len(rows)]
-	for i := range rows {
-		d.holders = append(d.holders, int32(i))
+	for i, row := range rows {
+		d.holders = append(d.holders, uint64(c.Cells[row])<<32|uint64(i))
 	}
-	value := func(i int32) relation.Value { return c.Cells[rows[i]] }
-	slices.SortFunc(d.holders, func(i, j int32) int { return cmp.Or(cmp.Compare(value(i), value(j)), cmp.Compare(i, j)) })
+	slices.Sort(d.holders)
 	for start, end := 0, 1; start < len(rows); end++ {
-		if v := value(d.holders[start]); end == len(rows) || value(d.holders[end]) != v {
+		if end == len(rows) || d.holders[end]>>32 != d.holders[start]>>32 {
+			v := relation.Value(d.holders[start] >> 32)
 			d.rivals, start = append(d.rivals, rival{v, start, end - start, c.logPrior(v, end-start)}), end
 		}
 	}
 	slices.SortFunc(d.rivals, func(a, b rival) int {
-		return cmp.Or(cmp.Compare(b.rows, a.rows), cmp.Compare(d.holders[a.start], d.holders[b.start]))
+		if a.rows != b.rows {
+			return b.rows - a.rows
+		}
+		return cmp.Compare(uint32(d.holders[a.start]), uint32(d.holders[b.start]))
 	})
 	for k, r := range d.rivals {
-		for _, i := range d.holders[r.start:][:r.rows] {
-			d.of[i] = int32(k)
+		for _, holder := range d.holders[r.start:][:r.rows] {
+			d.of[uint32(holder)] = int32(k)
 		}
 	}
 }

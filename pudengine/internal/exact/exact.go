@@ -28,6 +28,17 @@ type Distribution interface {
 	Draw(rng *rand.Rand, world []int32)
 }
 
+// Group is the Distribution of a closed form. Its draws can pass over the
+// variables that put no row in the group.
+type Group interface {
+	Distribution
+	// Outside returns the alternative that each variable then has, or -1 if it is
+	// never outside. It returns nil if some variable has several.
+	Outside() []int32
+	// DrawInside makes an independent draw, and passes on the other variables.
+	DrawInside(rng *rand.Rand, enter func(v, alt int32))
+}
+
 // New returns a solver for g, or nil if that takes more work than the budget.
 func New(g *factor.Graph, budget int) Solver {
 	if s := ClosedForm(g); s != nil {
@@ -113,6 +124,28 @@ func (g group) draw(rng *rand.Rand, log []float64, v, class int32, total float64
 		}
 	}
 	return last
+}
+
+// soleOutside implements Group.Outside.
+func (g group) soleOutside(log []float64) []int32 {
+	alts := make([]int32, g.Len())
+	for v := range int32(g.Len()) {
+		alts[v] = g.best(log, v, outside)
+		for i := g.Start[v]; i < g.Start[v+1]; i++ {
+			if g.class[i] == outside && log[i] != factor.Impossible && i-g.Start[v] != alts[v] {
+				return nil
+			}
+		}
+	}
+	return alts
+}
+
+// drawWorld implements Distribution.Draw, given each variable's log weight outside.
+func (g group) drawWorld(d Group, rng *rand.Rand, log, out []float64, world []int32) {
+	for v := range int32(g.Len()) {
+		world[v] = g.draw(rng, log, v, outside, out[v])
+	}
+	d.DrawInside(rng, func(v, alt int32) { world[v] = alt })
 }
 
 // share divides the probability p among v's alternatives in a class.

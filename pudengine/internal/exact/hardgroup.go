@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sort"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 )
@@ -62,7 +63,8 @@ type hardWeights struct {
 	gain []float64
 
 	logZ float64
-	// chance is the probability of each class, and lastly of an empty group.
+	// chance is the probability of each class, and lastly of an empty group, each
+	// added to those before it.
 	chance []float64
 }
 
@@ -127,6 +129,9 @@ func (h *hardGroup) Infer(log []float64) Distribution {
 	if w.logZ = factor.Softmax(w.chance, w.chance); w.logZ == factor.Impossible {
 		return nil
 	}
+	for c := 1; c < len(w.chance); c++ {
+		w.chance[c] += w.chance[c-1]
+	}
 	return w
 }
 
@@ -151,12 +156,18 @@ func (w *hardWeights) Marginals() []float64 {
 	return p
 }
 
-func (w *hardWeights) Draw(rng *rand.Rand, world []int32) {
-	for v := range int32(w.Len()) {
-		world[v] = w.draw(rng, w.log, v, outside, w.out[v])
-	}
-	c := int(factor.Pick(rng, w.chance))
+func (w *hardWeights) Outside() []int32 { return w.soleOutside(w.log) }
+
+func (w *hardWeights) Draw(rng *rand.Rand, world []int32) { w.drawWorld(w, rng, w.log, w.out, world) }
+
+func (w *hardWeights) DrawInside(rng *rand.Rand, enter func(v, alt int32)) {
+	u := rng.Float64() * w.chance[len(w.classes)]
+	c := sort.Search(len(w.classes), func(c int) bool { return w.chance[c] > u })
 	if c == len(w.classes) {
+		return
+	}
+	if m := w.classes[c][0]; len(w.classes[c]) == 1 {
+		enter(m.v, w.draw(rng, w.log, m.v, m.class, w.fold(w.log, m.v, m.class, factor.LogAdd)))
 		return
 	}
 	// Until one member is in, each is drawn given that it or a later one is.
@@ -172,7 +183,8 @@ func (w *hardWeights) Draw(rng *rand.Rand, world []int32) {
 			p /= -math.Expm1(-rest[i])
 		}
 		if rng.Float64() < p {
-			world[m.v], empty = w.draw(rng, w.log, m.v, m.class, in[i]), false
+			enter(m.v, w.draw(rng, w.log, m.v, m.class, in[i]))
+			empty = false
 		}
 	}
 }

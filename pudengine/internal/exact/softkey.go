@@ -193,32 +193,35 @@ func (d *softKeyCounts) descend(node countNode, others, marginals []float64) {
 	d.descend(right, toRight, marginals)
 }
 
-func (d *softKeyCounts) Draw(rng *rand.Rand, world []int32) {
-	root := d.nodes[len(d.nodes)-1]
+func (d *softKeyCounts) Outside() []int32 { return d.soleOutside(d.log) }
+
+func (d *softKeyCounts) Draw(rng *rand.Rand, world []int32) { d.drawWorld(d, rng, d.log, d.out, world) }
+
+func (d *softKeyCounts) DrawInside(rng *rand.Rand, enter func(v, alt int32)) {
+	root := &d.nodes[len(d.nodes)-1]
 	u, k := rng.Float64(), 0
 	for i := 0; i < len(root.p) && u >= 0; i++ {
 		if p := root.p[i] * d.bonus[i]; p > 0 {
 			u, k = u-p, i
 		}
 	}
-	d.divide(rng, root, root.low+k, world)
+	d.divide(rng, root, root.low+k, enter)
 }
 
 // divide draws which k of a node's rows are inside.
-func (d *softKeyCounts) divide(rng *rand.Rand, node countNode, k int, world []int32) {
-	if v := node.right; node.left < 0 {
-		if k == 1 {
-			world[v] = d.draw(rng, d.log, v, inside, d.in[v])
-		} else {
-			world[v] = d.draw(rng, d.log, v, outside, d.out[v])
-		}
+func (d *softKeyCounts) divide(rng *rand.Rand, node *countNode, k int, enter func(v, alt int32)) {
+	if k == 0 {
 		return
 	}
-	left, right := d.nodes[node.left], d.nodes[node.right]
+	if v := node.right; node.left < 0 {
+		enter(v, d.draw(rng, d.log, v, inside, d.in[v]))
+		return
+	}
+	left, right := &d.nodes[node.left], &d.nodes[node.right]
 	u, sum, chosen := rng.Float64()*node.p[k-node.low], k-left.low-right.low, 0
 	for i := max(0, sum-len(right.p)+1); i <= min(sum, len(left.p)-1) && u >= 0; i++ {
 		u, chosen = u-left.p[i]*right.p[sum-i], left.low+i
 	}
-	d.divide(rng, left, chosen, world)
-	d.divide(rng, right, k-chosen, world)
+	d.divide(rng, left, chosen, enter)
+	d.divide(rng, right, k-chosen, enter)
 }

@@ -12,9 +12,11 @@ import (
 )
 
 const (
-	// listedWorlds is the most worlds of a component that is drawn from a plain
-	// list of them. Such draws are repeated on demand, and take no memory.
+	// listedWorlds is the most worlds of a component that is drawn from a plain list of them.
 	listedWorlds = 64
+	// With at most onDemandVars variables, such draws are repeated for each of them
+	// when it is asked for, and take no memory.
+	onDemandVars = 3
 	// maxStride caps the sweeps between two worlds of a chain.
 	maxStride = 32
 	// sweepPerSize is about the work of a sweep, which visits each variable several times.
@@ -36,30 +38,19 @@ type Draws struct {
 	result *Result
 	n      int
 	seed   uint64
-	stored [][]Deviation
+	stored []*record
 	// chained says that a Markov chain was used.
 	chained atomic.Bool
 }
 
 // Draw draws n worlds.
 func (r *Result) Draw(ctx context.Context, n int, seed uint64) (*Draws, error) {
-	d := &Draws{result: r, n: n, seed: seed, stored: make([][]Deviation, r.Len())}
+	d := &Draws{result: r, n: n, seed: seed, stored: make([]*record, r.Len())}
 	err := cores.Try(ctx, r.components.Len(), func(i int) error {
-		if d.listed(i) {
+		if d.onDemand(i) {
 			return nil
 		}
-		vars := r.components.Vars(i)
-		next, err := d.source(ctx, i)
-		world := make([]int32, len(vars))
-		for w := 0; w < n && err == nil; w, err = w+1, ctx.Err() {
-			next(world)
-			for k, v := range vars {
-				if world[k] != r.Best[v] {
-					d.stored[v] = append(d.stored[v], Deviation{int32(w), world[k]})
-				}
-			}
-		}
-		return err
+		return d.record(ctx, i)
 	})
 	d.Exact = !d.chained.Load()
 	return d, err
@@ -80,13 +71,17 @@ func (d *Draws) listed(component int) bool {
 	return d.result.countWorlds(component, listedWorlds) <= listedWorlds && !d.result.sampled(int32(component))
 }
 
+func (d *Draws) onDemand(component int) bool {
+	return len(d.result.components.Vars(component)) <= onDemandVars && d.listed(component)
+}
+
 // random returns the generator of a lone variable, or of a component by its first.
 func (d *Draws) random(v int32) *rand.Rand { return factor.Random(d.seed, drawStreams+uint64(v)) }
 
-// source returns a function that draws the next world of a component.
-func (d *Draws) source(ctx context.Context, i int) (func(world []int32), error) {
+// source returns a function that draws the next world of component i, whose graph is g.
+func (d *Draws) source(ctx context.Context, i int, g *factor.Graph) (func(world []int32), error) {
 	r := d.result
-	g, vars := r.components.Graph(i), r.components.Vars(i)
+	vars := r.components.Vars(i)
 	rng, w := d.random(vars[0]), r.wide[int32(i)]
 	if w != nil && w.stride == 0 {
 		// Rejection is exact too, and far cheaper than a wide elimination.
@@ -131,22 +126,29 @@ func (d *Draws) visit(v int32, visit func(word int, alt int32, worlds uint64)) {
 	switch c := int(r.components.Of[v]); {
 	case c < 0:
 		drawUnusual(d.random(v), d.n, r.Of(r.Marginals, v), r.Best[v], visit)
-	case d.listed(c):
-		p, best := r.list(c)
-		vars, period := r.components.Vars(c), int32(1)
-		for _, u := range vars[:r.components.Local[v]] {
-			period *= r.Alternatives(u)
-		}
-		drawUnusual(d.random(vars[0]), d.n, p, best, func(word int, outcome int32, worlds uint64) {
-			if a := outcome / period % r.Alternatives(v); a != r.Best[v] {
-				visit(word, a, worlds)
+	case d.onDemand(c):
+		d.drawListed(c, func(u int32, word int, alt int32, worlds uint64) {
+			if u == v && alt != r.Best[v] {
+				visit(word, alt, worlds)
 			}
 		})
 	default:
-		for _, deviation := range d.stored[v] {
-			visit(int(deviation.World/wordWorlds), deviation.Alt, 1<<(deviation.World%wordWorlds))
-		}
+		d.replay(v, visit)
 	}
+}
+
+// drawListed draws a component from the list of its worlds. For those that are
+// not the best one, it passes on the alternative of each variable.
+func (d *Draws) drawListed(component int, visit func(v int32, word int, alt int32, worlds uint64)) {
+	r := d.result
+	p, best := r.list(component)
+	vars := r.components.Vars(component)
+	drawUnusual(d.random(vars[0]), d.n, p, best, func(word int, outcome int32, worlds uint64) {
+		for _, v := range vars {
+			visit(v, word, outcome%r.Alternatives(v), worlds)
+			outcome /= r.Alternatives(v)
+		}
+	})
 }
 
 // Alone says that a variable is independent of all the others.
