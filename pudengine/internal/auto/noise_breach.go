@@ -1,6 +1,10 @@
 package auto
 
-import "github.com/pud-fdw/pud-fdw/pudengine/relation"
+import (
+	"strings"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
 
 // A cell that breaks a check or a domain is a breach. Breaches have rates of
 // noise of their own: any kind may be behind one, without that casting doubt on
@@ -14,6 +18,14 @@ const firmCheck = 0.01
 // breaches reports whether y is a value that the column's own checks object to.
 func (c *column) breaches(y relation.Value) bool {
 	return c.spec.Allowed != nil && y != relation.Null && c.allowed[y] < 1
+}
+
+// marksMissing accepts 0, -1, -9, -99 and so on, which programs write for no
+// value. As a breach, one has no origin, and says nothing of other breaches.
+func (c *column) marksMissing(y relation.Value) bool {
+	whole, fraction, _ := strings.Cut(c.Text(y), ".")
+	nines := strings.HasPrefix(whole, "-9") && strings.TrimRight(whole, "9") == "-"
+	return strings.Trim(fraction, "0") == "" && (whole == "0" || whole == "-1" || nines)
 }
 
 // ratesAt returns the rates of noise for a cell that shows y.

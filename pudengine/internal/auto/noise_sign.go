@@ -31,13 +31,7 @@ func signKind() kind {
 
 // signed reports whether y is a number whose sign may be wrong.
 func (c *column) signed(y relation.Value) bool {
-	return c.numbers != nil && c.spec.Kind != relation.Date && math.Abs(c.numbers[y]) > 0 && !marksMissing(c.Text(y))
-}
-
-// marksMissing accepts -1, -9, -99 and so on, which programs write for no value.
-func marksMissing(number string) bool {
-	whole, fraction, _ := strings.Cut(number, ".")
-	return strings.Trim(fraction, "0") == "" && (whole == "-1" || strings.HasPrefix(whole, "-9") && strings.TrimRight(whole, "9") == "-")
+	return c.numbers != nil && c.spec.Kind != relation.Date && !math.IsNaN(c.numbers[y]) && !c.marksMissing(y)
 }
 
 func negated(number string) string {

@@ -37,7 +37,7 @@ type proposals struct {
 }
 
 func (p *proposals) add(y, x relation.Value) {
-	if x != y && x != relation.Null && p.c.allowed[x] > 0 && (!p.c.breaches(y) || !marksMissing(p.c.Text(y))) {
+	if x != y && x != relation.Null && p.c.allowed[x] > 0 && (!p.c.breaches(y) || !p.c.marksMissing(y)) {
 		p.known = append(p.known, [2]relation.Value{y, x})
 	}
 }

@@ -237,7 +237,7 @@ func (c *column) tallyCase(t *tally, x relation.Value, y shown, p, stays float64
 		if !(weight > negligible) {
 			continue
 		}
-		if t.cases[k] += weight; c.breaches(y.value) {
+		if t.cases[k] += weight; c.breaches(y.value) && !c.marksMissing(y.value) {
 			t.breaches[k] += weight
 		}
 		if weight*min(sceptic/r[k], 1) > stays {
