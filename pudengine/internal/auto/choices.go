@@ -17,7 +17,7 @@ const alike = 0.15
 // at the openings. Their values are those of ColumnSpec.Cells, and the labelled
 // cells are left to the caller.
 func (m *Model) Choices(ctx context.Context, open []choice.Opening) ([]choice.Choice, error) {
-	found, opened, err := m.reopen(ctx, open)
+	found, err := m.reopen(ctx, open)
 	if err != nil {
 		return nil, err
 	}
@@ -25,7 +25,7 @@ func (m *Model) Choices(ctx context.Context, open []choice.Opening) ([]choice.Ch
 	var choices []choice.Choice
 	ties := map[tie][]int{}
 	for i := range found {
-		extra := opened[found[i].row]
+		extra := m.opened[found[i].row]
 		f := m.resolve(&found[i], extra, true, &pool)
 		key, tied := m.tieOf(f)
 		if tied = tied && extra == nil; tied && !key.rule.hard && !slices.Contains(found[i].version(found[i].best()), unknown) {

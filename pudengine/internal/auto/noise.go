@@ -128,9 +128,10 @@ func (c *column) kappa(x relation.Value, y shown) float64 { return c.kappaAt(c.r
 
 func (c *column) kappaAt(r *rates, x relation.Value, y shown) float64 {
 	switch {
-	case x == y.value && x == relation.Null:
-		return 1
 	case x == y.value:
+		if x == relation.Null {
+			return 1
+		}
 		return c.kept
 	case x == relation.Null:
 		return inventing * c.loss(r, y)

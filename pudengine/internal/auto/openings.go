@@ -16,16 +16,16 @@ import (
 const mostOpenedNoise = 0.01
 
 // reopen infers again the rows in which a constraint is violated. It returns
-// all findings, and by row and column the values suggested at each opening.
-func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, map[int32][][]relation.Value, error) {
+// all findings, and keeps the openings in opened.
+func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, error) {
 	opened := map[int32][][]relation.Value{}
 	m.opened = opened
 	if len(open) == 0 {
-		return m.found, opened, nil
+		return m.found, nil
 	}
 	for _, c := range m.columns {
 		if err := c.grow(ctx); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
 	violations := make([]float64, len(m.byIndex))
@@ -47,7 +47,7 @@ func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, m
 	}
 	rows := slices.Sorted(maps.Keys(opened))
 	if err := m.offerComparisons(ctx, rows); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	// A violation is evidence of noise that K alone could not see.
 	for _, c := range m.columns {
@@ -72,7 +72,7 @@ func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, m
 	found := slices.DeleteFunc(slices.Clone(m.found), func(f finding) bool { return opened[f.row] != nil })
 	found = append(found, slices.Concat(chunks...)...)
 	slices.SortStableFunc(found, func(a, b finding) int { return cmp.Compare(a.row, b.row) })
-	return found, opened, ctx.Err()
+	return found, ctx.Err()
 }
 
 // shortlist returns a short list whole, and of a long one the first few values

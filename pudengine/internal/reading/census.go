@@ -2,8 +2,6 @@ package reading
 
 import (
 	"math/rand/v2"
-	"strings"
-	"unicode"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/partition"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -94,22 +92,4 @@ func sample(n, k int) []int {
 		positions[i] = from + int(offsets.Uint64()%uint64(to-from))
 	}
 	return positions
-}
-
-func isDigit(r rune) bool { return '0' <= r && r <= '9' }
-
-func isAlphanumeric(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
-
-func hasDigit(s string) bool { return strings.ContainsFunc(s, isDigit) }
-
-func hasLetter(s string) bool { return strings.ContainsFunc(s, unicode.IsLetter) }
-
-func allDigits(s string) bool { return s != "" && leadingDigits(s) == len(s) }
-
-func leadingDigits(s string) int {
-	n := 0
-	for n < len(s) && isDigit(rune(s[n])) {
-		n++
-	}
-	return n
 }

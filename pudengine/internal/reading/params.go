@@ -1,8 +1,6 @@
 package reading
 
 import (
-	"cmp"
-	"maps"
 	"slices"
 	"sync"
 
@@ -27,38 +25,6 @@ type columnParams struct {
 	Rewrites []rewrite `json:"rewrites,omitempty"`
 	// Right lists the texts that labels give as true, and never as wrong.
 	Right []string `json:"right,omitempty"`
-}
-
-// guess is a Reading whose values are still text.
-type guess struct {
-	noise   Noise
-	options []option
-	reason  string
-}
-
-type option struct {
-	cell
-	probability float64
-	same        bool
-}
-
-// cell is a value apart from any dictionary.
-type cell struct {
-	text string
-	null bool
-}
-
-var null = cell{null: true}
-
-// reader reads one observed value. It returns nil if it has nothing to say.
-type reader func(v relation.Value, text string) *guess
-
-// either is the guess that observed stands for read, with probability p.
-func either(noise Noise, observed string, read cell, p float64, reason string) *guess {
-	return &guess{noise: noise, reason: reason, options: []option{
-		{cell: read, probability: p},
-		{cell: cell{text: observed}, probability: 1 - p, same: true},
-	}}
 }
 
 // Learn finds how the text of t is to be read. It does not change t.
@@ -195,94 +161,4 @@ func (p *columnParams) read(c *census) *Column {
 		}
 	}
 	return out
-}
-
-// intern returns nil if the guess leaves the observed value beyond doubt.
-func (g *guess) intern(c *relation.Column, observed relation.Value) *Reading {
-	if o := g.options[0]; len(g.options) == 1 && o.same && o.text == c.Text(observed) {
-		return nil
-	}
-	r := &Reading{Noise: g.noise, Reason: g.reason, Options: make([]Option, len(g.options))}
-	for i, o := range g.options {
-		r.Options[i] = Option{Value: o.intern(c), Probability: o.probability, Same: o.same}
-	}
-	slices.SortStableFunc(r.Options, func(a, b Option) int { return cmp.Compare(b.Probability, a.Probability) })
-	return r
-}
-
-func (x cell) intern(c *relation.Column) relation.Value {
-	if x.null {
-		return relation.Null
-	}
-	return c.Intern(x.text)
-}
-
-// fill sets the Cells of the result's columns. A joint reading explains more
-// than a reading of either value alone, so it takes that one's place.
-func (r *Result) fill(t *relation.Table) {
-	for _, j := range r.Joints {
-		for _, c := range j.Columns {
-			if r.Columns[c] == nil {
-				r.Columns[c] = &Column{}
-			}
-			if v := t.Columns[c].Cells[j.Rows[0]]; r.Columns[c].Reading(v) != nil {
-				r.Columns[c].readings[v] = nil
-			}
-		}
-	}
-	for i, c := range r.Columns {
-		if c == nil || !slices.ContainsFunc(c.readings, func(r *Reading) bool { return r != nil }) && !r.joins(i) {
-			r.Columns[i] = nil
-			continue
-		}
-		c.Cells = slices.Clone(t.Columns[i].Cells)
-		for row, v := range c.Cells {
-			if reading := c.Reading(v); reading != nil {
-				c.Cells[row] = reading.Options[0].Value
-			}
-		}
-	}
-	for _, j := range r.Joints {
-		if j.Probability <= 0.5 {
-			continue
-		}
-		for _, row := range j.Rows {
-			for k, c := range j.Columns {
-				r.Columns[c].Cells[row] = j.Values[k]
-			}
-		}
-	}
-}
-
-func (r *Result) joins(column int) bool {
-	return slices.ContainsFunc(r.Joints, func(j Joint) bool { return j.Columns[0] == column || j.Columns[1] == column })
-}
-
-func (r *Result) rates(counted []*census) []Rate {
-	var rates []Rate
-	for i, c := range r.Columns {
-		if c == nil {
-			continue
-		}
-		hit := map[Noise]float64{}
-		for v, reading := range c.readings {
-			if reading == nil {
-				continue
-			}
-			for _, o := range reading.Options {
-				if !o.Same {
-					hit[reading.Noise] += o.Probability * float64(counted[i].counts[v])
-				}
-			}
-		}
-		for _, j := range r.Joints {
-			if slices.Contains(j.Columns[:], i) {
-				hit[j.Noise] += j.Probability * float64(len(j.Rows))
-			}
-		}
-		for _, noise := range slices.Sorted(maps.Keys(hit)) {
-			rates = append(rates, Rate{Column: i, Noise: noise, Value: hit[noise] / float64(len(c.Cells))})
-		}
-	}
-	return rates
 }

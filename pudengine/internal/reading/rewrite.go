@@ -204,25 +204,6 @@ func (r *rewrite) replaceWord(text string) string {
 	return strings.TrimSuffix(strings.TrimPrefix(strings.ReplaceAll(" "+text+" ", " "+r.From+" ", " "+r.To+" "), " "), " ")
 }
 
-// digitShape writes every digit as 9.
-func digitShape(text string) string {
-	return strings.Map(func(c rune) rune {
-		if isDigit(c) {
-			return '9'
-		}
-		return c
-	}, text)
-}
-
-func digitsOf(text string) string {
-	return strings.Map(func(c rune) rune {
-		if isDigit(c) {
-			return c
-		}
-		return -1
-	}, text)
-}
-
 // layout pours the digits of a text without letters into the shape To.
 func (r *rewrite) layout(text string) string {
 	digits := digitsOf(text)
