@@ -111,3 +111,36 @@ func TestAFilterOnIndependentRowsUsesTheSourcesIndex(t *testing.T) {
 		t.Errorf("the plan is\n%s", plan)
 	}
 }
+
+func TestIndependentRowsCanFollowAShardedRun(t *testing.T) {
+	t.Parallel()
+	db := newDatabase(t, `
+		CREATE TABLE orders (id int PRIMARY KEY, day date);
+		INSERT INTO orders VALUES (1, '2024-02-03'), (2, '2024-02-04');
+		SELECT pud.register('orders', repair => 'subset', keep_odds => '3', shard_by => '{day}')`)
+	// A store then needs a replica identity, even a part that its first run left empty.
+	db.Super().Exec(`CREATE PUBLICATION everything FOR ALL TABLES`)
+	for _, shardBy := range []string{"{day}", "{}", "{day}"} {
+		db.Exec(`SELECT pud.register('orders', shard_by => $1::text[])`, shardBy)
+		db.pud("clean")
+		db.Want(`SELECT round(pud_probability::numeric, 2) FROM clean.orders_probabilities`, "0.75", "0.75")
+	}
+}
+
+func TestIndependentRowsAreReadWithTheSourcesRights(t *testing.T) {
+	t.Parallel()
+	db := newDatabase(t, `
+		CREATE TABLE orders (id int PRIMARY KEY, day date);
+		INSERT INTO orders VALUES (1, '2024-02-03');
+		SELECT pud.register('orders', repair => 'subset', keep_odds => '3')`)
+	reader := db.NewRole()
+	db.Exec(`GRANT SELECT ON orders TO ` + reader.Role)
+	db.pud("clean")
+	reader.WantNear(`SELECT pud_probability FROM clean.orders_probabilities`, 0.75, 1e-9)
+	reader.WantNear(`SELECT confidence FROM pud.confidence('SELECT id FROM orders')`, 0.75, 0.05)
+	reader.WantError(`TABLE pud_store.independent_1`, "permission denied")
+	db.Exec(`REVOKE SELECT ON orders FROM ` + reader.Role)
+	for _, suffix := range []string{"", "_probabilities", "_candidates", "_repairs"} {
+		reader.WantError(`TABLE clean.orders`+suffix, "42501")
+	}
+}

@@ -9,7 +9,7 @@ import (
 // Reorder makes row rows[i] the table's row i, and removes those that are not
 // listed. Each dictionary keeps only the values that are left, numbered anew in
 // order of appearance, and no aliases. So the codes then depend on nothing but
-// the rows' texts, and no earlier Value is valid.
+// the rows' texts, and no earlier Value or slice of Cells is valid.
 func (t *Table) Reorder(rows []int32) {
 	spaces := sync.Pool{New: func() any { return new(reordering) }}
 	cores.Each(len(t.Columns), func(c int) {
@@ -27,8 +27,10 @@ type reordering struct {
 
 func (r *reordering) apply(c *Column, rows []int32) {
 	d := c.values
-	cells, codes := append(r.cells[:0], make([]Value, len(rows))...), append(r.codes[:0], make([]Value, c.Size())...)
-	spans, size := append(r.spans[:0], d.spans...), Value(1)
+	r.cells = append(r.cells[:0], make([]Value, len(rows))...)
+	r.codes = append(r.codes[:0], make([]Value, c.Size())...)
+	r.spans = append(r.spans[:0], d.spans...)
+	cells, codes, spans, size := r.cells, r.codes, r.spans, Value(1)
 	for i, row := range rows {
 		v := c.Cells[row]
 		if codes[v] == Null && v != Null {
@@ -44,5 +46,5 @@ func (r *reordering) apply(c *Column, rows []int32) {
 		d.rehash(len(d.slots))
 		d.texts = d.compacted()
 	}
-	r.cells, r.codes, r.spans, c.Cells = c.Cells, codes, spans, cells
+	r.cells, c.Cells = c.Cells, cells
 }

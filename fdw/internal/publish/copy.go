@@ -68,7 +68,7 @@ func (w *copyWriter) endRow() bool {
 	return w.flushIfFull()
 }
 
-// flushIfFull does too.
+// flushIfFull reports whether it is worth going on.
 func (w *copyWriter) flushIfFull() bool {
 	if len(w.buffer) >= flushBytes {
 		w.flush()

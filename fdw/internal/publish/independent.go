@@ -8,7 +8,7 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine"
 )
 
-// bucketRows is the mean size of a bucket. Even the largest then stays below
+// bucketRows is the mean size of a bucket. Nearly all then stay below
 // the 2 kB from which Postgres compresses a row.
 const bucketRows = 64
 

@@ -27,9 +27,9 @@ func (r Result) fingerprint() string {
 		strings.Join(texts, "\n      || "))
 }
 
-// independent returns a subquery that finds source row s among the independent
-// rows, and selects from f.pud_fingerprint, i.pud_salt and the probability. It
-// gives NULL for any other row. The source is the one that it needs.
+// independent returns a subquery that looks up row s of source among the
+// independent rows, and gives NULL for any other. What it selects may use
+// f.pud_fingerprint, i.pud_salt and the row's probability.
 func (r Result) independent(selected func(probability string) string) (subquery, source string) {
 	// OFFSET keeps the fingerprint from being computed at each mention.
 	fingerprint, source := r.fingerprint()+" AS pud_fingerprint OFFSET 0", r.source()

@@ -28,7 +28,7 @@ ALTER TABLE pud_store.worlds_7 ENABLE ROW LEVEL SECURITY,
   ALTER pud_few SET STATISTICS 0,
   ALTER pud_mask SET STATISTICS 0;
 CREATE TABLE pud_store.independent_7 (
-  pud_bucket integer NOT NULL,
+  pud_bucket integer PRIMARY KEY,
   pud_salt bigint NOT NULL,
   pud_fingerprints bigint[] NOT NULL,
   pud_probabilities float8[] NOT NULL
@@ -78,7 +78,6 @@ GRANT SELECT ON pud_store.sampled_7 TO PUBLIC;
 
 
 ALTER TABLE pud_store.rows_7 ADD PRIMARY KEY (observed_1);
-ALTER TABLE pud_store.independent_7 ADD PRIMARY KEY (pud_bucket);
 
 
 -- mli

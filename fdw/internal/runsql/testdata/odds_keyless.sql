@@ -36,7 +36,7 @@ ALTER TABLE pud_store.worlds_7 ENABLE ROW LEVEL SECURITY,
   ALTER pud_few SET STATISTICS 0,
   ALTER pud_mask SET STATISTICS 0;
 CREATE TABLE pud_store.independent_7 (
-  pud_bucket integer NOT NULL,
+  pud_bucket integer PRIMARY KEY,
   pud_salt bigint NOT NULL,
   pud_fingerprints bigint[] NOT NULL,
   pud_probabilities float8[] NOT NULL
@@ -98,7 +98,6 @@ GRANT SELECT ON pud_store.sampled_7 TO PUBLIC;
 
 ALTER TABLE pud_store.rows_7 ADD PRIMARY KEY (pud_first, pud_rank);
 CREATE STATISTICS pud_store.rows_7_hash ON (hash_record_extended(ROW(observed_1, observed_2::text, observed_3::text), 0)) FROM pud_store.rows_7;
-ALTER TABLE pud_store.independent_7 ADD PRIMARY KEY (pud_bucket);
 
 
 -- mli

@@ -95,11 +95,6 @@ func Digest(table Name, stored bool) string {
 	return fmt.Sprintf("SELECT concat(count(*), ' ', sum(%s)) FROM %s AS s", hash, table.SQL())
 }
 
-// Forget deletes from a part of the store the rows whose pud_id is in the array $1.
-func (r Result) Forget(part Part) string {
-	return "DELETE FROM " + r.Table(part) + " WHERE pud_id = ANY ($1::integer[])"
-}
-
 // WrittenSince is the clause for at most so many rows of a stored table that a
 // snapshot did not see: those of the transactions from next on, and of the running ones.
 func WrittenSince(next uint32, running []uint32, limit int) string {

@@ -62,7 +62,7 @@ func (e encoder) write(part runsql.Part, w *copyWriter) {
 		} else {
 			e.sampledVersions(w)
 		}
-	case runsql.Independent:
+	case runsql.Independent: // It has no text format.
 	}
 }
 

@@ -8,7 +8,7 @@ import (
 
 func TestPartsOfATable(t *testing.T) {
 	both, key := []runsql.Column{city, id}, []runsql.Column{id}
-	golden(t, "parts",
+	golden(t, "selections",
 		runsql.CountValues(shops, both),
 		runsql.ReadParts(shops, both, []string{
 			runsql.Sample(runsql.Between(both, []string{"L'Aquila", "1"}, []string{"Pisa", "9"}), both, key, 100), runsql.WithNull(both),
