@@ -37,6 +37,9 @@ func (s *search) candidates(c *column, lookBack bool, to []relation.Value) []rel
 	if guess && len(c.spec.Domain) <= guessLimit {
 		to = append(to, c.spec.Domain...)
 	}
+	if v, ok := c.solved[s.row]; ok {
+		to = append(to, v)
+	}
 	if opened {
 		to = append(to, s.opened[c.index]...)
 	}

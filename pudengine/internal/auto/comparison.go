@@ -18,7 +18,7 @@ func (m *Model) partners(c *column) (found []*column) {
 			continue
 		}
 		for _, i := range columns {
-			if d := m.byIndex[i]; d != nil && d != c && d.numbers != nil && d.spec.Kind == c.spec.Kind && !slices.Contains(found, d) {
+			if d := m.byIndex[i]; d != nil && d != c && d.numbers != nil && !slices.Contains(found, d) {
 				found = append(found, d)
 			}
 		}
@@ -38,9 +38,12 @@ func (s *search) rivals(c *column) []*column {
 func (m *Model) learnComparisons() {
 	m.Params.Identities = nil
 	for _, c := range m.columns {
-		partners := m.partners(c)
-		c.learnGaps(partners)
-		m.Params.Identities = append(m.Params.Identities, findIdentities(c, partners)...)
+		c.learnGaps(m.partners(c))
+	}
+	for _, columns := range m.spec.Compared {
+		if id, ok := m.findIdentity(columns); ok {
+			m.Params.Identities = append(m.Params.Identities, id)
+		}
 	}
 }
 
@@ -53,10 +56,8 @@ func (s *search) comparedRealization(c *column, v relation.Value) float64 {
 		return math.Log(c.presumedRate()) / 2 // The two cells share the cost of one slip.
 	}
 	p := c.kappaAt(&c.breach, v, c.shows(s.row))
-	for _, id := range s.Params.Identities {
-		if at := slices.Index(id.Columns[:], c.Name); at >= 0 && v != c.seen[s.row] {
-			return math.Log(p * c.identityFactor(at, v))
-		}
+	if v != c.seen[s.row] {
+		p *= s.identityFactor(c, v)
 	}
 	return math.Log(p)
 }
@@ -91,9 +92,12 @@ func (m *Model) offerComparisons(ctx context.Context, rows []int32) error {
 }
 
 func (s *search) comparedTexts(c *column) (texts []string) {
+	if s.opened[c.index] != nil {
+		texts = s.solveFor(c, s.row)
+	}
 	rivals := s.rivals(c)
 	if len(rivals) == 0 {
-		return nil
+		return texts
 	}
 	for _, d := range rivals {
 		if c.exchangeable(d, s.row) {
@@ -102,11 +106,6 @@ func (s *search) comparedTexts(c *column) (texts []string) {
 	}
 	if y := c.seen[s.row]; c.signed(y) {
 		texts = append(texts, negated(c.Text(y)))
-	}
-	for _, id := range s.Params.Identities {
-		if text, ok := s.solveFor(c, id); ok {
-			texts = append(texts, text)
-		}
 	}
 	return texts
 }

@@ -71,8 +71,12 @@ func (m *Model) versionOf(c Contrast, values []relation.Value) *search {
 // times the ratio by which each link differs from chance, times what the checks allow.
 func contrastCell(c *column, chosen, rival *search) []choice.Term {
 	x, y := chosen.x[c.index], rival.x[c.index]
-	base := floorLog(chosen.intention(c, x)) - floorLog(rival.intention(c, y))
+	base := floorLog(chosen.linked(c, x)) - floorLog(rival.linked(c, y))
 	var terms []choice.Term
+	if v, ok := c.solved[chosen.row]; ok && x != y {
+		gain := floorLog(chosen.intention(c, x)) - floorLog(rival.intention(c, y)) - base
+		terms = append(terms, choice.Term{Kind: choice.Dependency, Text: describeIdentity(c, v), LogOdds: gain})
+	}
 	for _, l := range c.in {
 		if gain := chosen.lift(l) - rival.lift(l); gain != 0 {
 			terms, base = append(terms, choice.Term{Kind: choice.Dependency, Text: describeLink(l, chosen, rival), LogOdds: gain}), base-gain

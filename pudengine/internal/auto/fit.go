@@ -171,6 +171,11 @@ func (m *Model) round(ctx context.Context, p phase) (regroup bool, err error) {
 }
 
 func (m *Model) findOrigins(ctx context.Context, p phase) error {
+	if p.first {
+		if err := m.solveBreaches(ctx); err != nil {
+			return err
+		}
+	}
 	all := make([]*proposals, len(m.columns))
 	cores.Each(len(all), func(i int) {
 		c := m.columns[i]

@@ -1,19 +1,18 @@
 package auto
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
 const (
-	// An identity must hold in identityShare of the rows, and in identityRows of
-	// them with no term that is 0, which would make any product hold.
-	identityShare, identityRows = 0.8, 5
-	// unsolved is the chance that a wrong cell of an identity is not what the other
-	// two make it, because one of those is wrong as well.
+	// unsolved is the chance that a wrong cell of an identity is not what the others
+	// make it, because one of those is wrong as well.
 	unsolved = 1e-3
 	// staleResult is how much likelier the result is to be wrong than a term: it
 	// also goes wrong whenever a term is edited without it.
@@ -21,97 +20,186 @@ const (
 	// exactCount is the credit of a term with few values, such as a count: a wrong
 	// result would seldom leave it exactly one of them.
 	exactCount = 30
+	// identitySlack is how far a result may be off, in units of its last digit: half
+	// for its own rounding, and the rest for what that does to the coefficients.
+	identitySlack = 0.75
 )
 
-// Identity says that one column is the sum or the product of two others.
+// Identity gives one column as a sum of products of others, such as
+// price·quantity·(1 − discount) or returned − started. It is linear in each
+// column, so it can be solved for any of them.
 type Identity struct {
-	// Columns names the two terms, and then the result.
-	Columns [3]string `json:"columns"`
-	Product bool      `json:"product,omitempty"`
-	// Steps holds the precision of each column, as a power of ten.
-	Steps [3]float64 `json:"steps"`
+	// Columns has the terms, and then the result.
+	Columns []Quantity `json:"columns"`
+	// Coefficients has one for each product of the standardised terms. The bits of
+	// its position say which those are.
+	Coefficients []float64 `json:"coefficients"`
 }
 
-// identityFactor returns what an identity does to the chance that the cell at a
-// position is damaged, and truly v.
-func (c *column) identityFactor(at int, v relation.Value) float64 {
-	switch {
-	case v == unknown:
-		return unsolved
-	case at == 2:
-		return staleResult
-	case c.curve == nil:
-		return exactCount
+// Quantity is a column of an Identity.
+type Quantity struct {
+	Name string `json:"name"`
+	// Centre and Spread standardise its numbers, which keeps the fit well conditioned.
+	Centre float64 `json:"centre"`
+	Spread float64 `json:"spread"`
+	// Places is the number of decimals that it is rounded to, and Padded says that
+	// all of them are written.
+	Places int  `json:"places"`
+	Padded bool `json:"padded,omitempty"`
+}
+
+func (q Quantity) step() float64 { return math.Pow10(-q.Places) }
+
+func (id *Identity) result() int { return len(id.Columns) - 1 }
+
+func (id *Identity) position(c *column) int {
+	return slices.IndexFunc(id.Columns, func(q Quantity) bool { return q.Name == c.Name })
+}
+
+// products returns what the coefficients multiply.
+func (id *Identity) products(n []float64) []float64 {
+	products := append(make([]float64, 0, 1<<id.result()), 1)
+	for i, q := range id.Columns[:id.result()] {
+		for _, p := range products {
+			products = append(products, p*(n[i]-q.Centre)/q.Spread)
+		}
+	}
+	return products
+}
+
+// miss returns by how much the result falls short of what the terms make it.
+func (id *Identity) miss(n []float64) float64 {
+	sum := -n[id.result()]
+	for i, p := range id.products(n) {
+		sum += id.Coefficients[i] * p
+	}
+	return sum
+}
+
+func (id *Identity) holds(n []float64, slack float64) bool {
+	return math.Abs(id.miss(n)) <= slack*id.Columns[id.result()].step()
+}
+
+// solve returns the numbers at a position, the nearer first, with which the
+// identity holds. There may be two, as the check's own rounding is not known.
+func (id *Identity) solve(at int, row []float64) (solutions []float64) {
+	n, q := slices.Clone(row), id.Columns[at]
+	n[at] = q.Centre
+	first := id.miss(n)
+	n[at] += q.Spread
+	steps := (q.Centre + q.Spread*first/(first-id.miss(n))) / q.step()
+	nearest := math.Round(steps)
+	if nearest == 0 {
+		nearest = 0 // Not −0, which would be written with its sign.
+	}
+	for _, whole := range []float64{nearest, nearest + math.Copysign(1, steps-nearest)} {
+		if n[at] = whole * q.step(); id.holds(n, identitySlack) {
+			solutions = append(solutions, n[at])
+		}
+	}
+	return solutions
+}
+
+// solveFor returns the texts of a cell with which an identity holds in a row
+// whose other cells are as they show.
+func (m *Model) solveFor(c *column, row int32) (texts []string) {
+	for i := range m.Params.Identities {
+		id := &m.Params.Identities[i]
+		at := id.position(c)
+		if at < 0 {
+			continue
+		}
+		n := slices.Repeat([]float64{math.NaN()}, len(id.Columns))
+		for k, q := range id.Columns {
+			if d := m.named(q.Name); d != nil && d.numbers != nil && d.allowed[d.seen[row]] == 1 {
+				n[k] = d.shownNumber(row)
+			}
+		}
+		for _, solution := range id.solve(at, n) {
+			texts = append(texts, c.write(solution, id.Columns[at]))
+		}
+	}
+	return texts
+}
+
+// write spells a number as the column does.
+func (c *column) write(n float64, q Quantity) string {
+	if c.spec.Kind == relation.Date {
+		return time.Unix(int64(n)*secondsInDay, 0).UTC().Format(time.DateOnly)
+	}
+	padded := strconv.FormatFloat(n, 'f', q.Places, 64)
+	if _, known := c.Lookup(padded); known || q.Padded {
+		return padded
+	}
+	rounded, _ := strconv.ParseFloat(padded, 64) // It was just written.
+	return strconv.FormatFloat(rounded, 'f', -1, 64)
+}
+
+// identityFactor returns what the identities do to the chance that a cell at which
+// a check fails is damaged, and truly v.
+func (m *Model) identityFactor(c *column, v relation.Value) float64 {
+	for i := range m.Params.Identities {
+		id := &m.Params.Identities[i]
+		switch at := id.position(c); {
+		case at < 0:
+			continue
+		case v == unknown:
+			return unsolved
+		case at == id.result():
+			return staleResult
+		case !c.quantity():
+			return exactCount
+		}
 	}
 	return 1
 }
 
-// solve returns the number at a position that the two others call for.
-func (id Identity) solve(at int, n [3]float64) float64 {
-	switch {
-	case at == 2 && id.Product:
-		return n[0] * n[1]
-	case at == 2:
-		return n[0] + n[1]
-	case id.Product:
-		return n[2] / n[1-at]
-	}
-	return n[2] - n[1-at]
-}
-
-// holds allows for the rounding of the result.
-func (id Identity) holds(n [3]float64) bool {
-	return math.Abs(id.solve(2, n)-n[2]) <= id.Steps[2]*(0.5+gridSlack)
-}
-
-// findIdentities lists the ways in which a column follows from two of its partners.
-func findIdentities(result *column, partners []*column) (found []Identity) {
-	if len(partners) < 2 || result.spec.Kind == relation.Date {
-		return nil
-	}
-	step := func(c *column) float64 { return max(min(c.grid(), 1), math.Pow10(finestGrid)) }
-	for i, a := range partners {
-		for _, b := range partners[:i] {
-			id := Identity{Columns: [3]string{a.Name, b.Name, result.Name}, Steps: [3]float64{step(a), step(b), step(result)}}
-			for _, id.Product = range []bool{false, true} {
-				if id.usual(a, b, result) {
-					found = append(found, id)
-				}
+// solveBreaches finds what an identity makes of each cell that breaks a check of
+// its own column, such as a NULL that may not stay.
+func (m *Model) solveBreaches(ctx context.Context) error {
+	for _, c := range m.columns {
+		if c.solved = nil; c.spec.Allowed == nil || len(m.Params.Identities) == 0 {
+			continue
+		}
+		var rows []int32
+		var texts []string
+		for row := range int32(m.rows) {
+			if c.allowed[c.seen[row]] == 1 || c.fixed(row) {
+				continue
+			}
+			if found := m.solveFor(c, row); len(found) > 0 {
+				rows, texts = append(rows, row), append(texts, found[0])
+			}
+		}
+		values, err := c.makeUp(ctx, texts)
+		if err != nil {
+			return err
+		}
+		c.solved = map[int32]relation.Value{}
+		for i, v := range values {
+			if v != relation.Null && c.allowed[v] == 1 {
+				c.solved[rows[i]] = v
 			}
 		}
 	}
-	return found
+	return nil
 }
 
-func (id Identity) usual(a, b, result *column) bool {
-	held, all := 0.0, 0.0
-	for i := 0; i < len(a.seen); i += len(a.seen)/spreadSample + 1 {
-		row := int32(i)
-		if n := [3]float64{a.shownNumber(row), b.shownNumber(row), result.shownNumber(row)}; n[0]*n[1] != 0 && !math.IsNaN(n[0]+n[1]+n[2]) {
-			if all++; id.holds(n) {
-				held++
-			}
-		}
+// implied turns k, which is K's probability of v, into that given the other cells
+// of an identity.
+func (c *column) implied(row int32, v relation.Value, k float64) float64 {
+	solved, ok := c.solved[row]
+	switch y := c.seen[row]; {
+	case !ok || v == y || v == relation.Null:
+		return k
+	case v != solved:
+		return k * unsolved
+	case y == relation.Null:
+		return 1
 	}
-	return held >= max(identityShare*all, identityRows)
+	return 1 / c.lossShare(v)
 }
 
-// solveFor returns the value of a cell, at its column's precision, with which
-// an identity holds in the row.
-func (s *search) solveFor(c *column, id Identity) (string, bool) {
-	at := slices.Index(id.Columns[:], c.Name)
-	if at < 0 {
-		return "", false
-	}
-	var n [3]float64
-	for i, name := range id.Columns {
-		d := s.named(name)
-		if d == nil || d.numbers == nil {
-			return "", false
-		}
-		n[i] = d.shownNumber(s.row)
-	}
-	// Halves go away from zero, as they do in SQL.
-	n[at] = math.Round(shift(id.solve(at, n)/id.Steps[at], 0)) * id.Steps[at]
-	return strconv.FormatFloat(n[at], 'f', int(math.Round(-math.Log10(id.Steps[at]))), 64), id.holds(n)
+func describeIdentity(c *column, v relation.Value) string {
+	return "by a check, the row's other cells make " + c.Name + " " + quote(c, v)
 }

@@ -42,7 +42,7 @@ func (c *column) learnGaps(partners []*column) {
 // rows. K judges each alone, and would exchange dates that are a year apart where
 // all others are a month. A date's number is in whole days, hence the least gap.
 func (c *column) exchangeable(d *column, row int32) bool {
-	return math.Abs(c.shownNumber(row)-d.shownNumber(row)) <= max(gapSlack*c.noise.Gaps[d.Name], 1)
+	return c.spec.Kind == d.spec.Kind && math.Abs(c.shownNumber(row)-d.shownNumber(row)) <= max(gapSlack*c.noise.Gaps[d.Name], 1)
 }
 
 // shownBy reports whether v is the quantity that a row shows in the column d.

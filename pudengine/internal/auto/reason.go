@@ -55,6 +55,9 @@ func (s *search) likeliestKind(c *column, v relation.Value) *kind {
 }
 
 func (c *column) support(row int32, v relation.Value) string {
+	if solved, ok := c.solved[row]; ok && v == solved {
+		return describeIdentity(c, v)
+	}
 	if c.curve != nil {
 		return c.curve.support(row)
 	}

@@ -297,9 +297,17 @@ func (s *search) local(c *column, v relation.Value) float64 {
 	return math.Log(max(s.intention(c, v), math.SmallestNonzeroFloat64)) + s.realization(c, v)
 }
 
-// intention returns K's factor for a cell. The first link that applies gives a
-// probability, and each further one the ratio by which it differs from chance.
+// intention returns K's factor for a cell.
 func (s *search) intention(c *column, v relation.Value) float64 {
+	if c.solved == nil {
+		return s.linked(c, v)
+	}
+	return c.implied(s.row, v, s.linked(c, v))
+}
+
+// linked is intention with no regard to identities. The first link that applies
+// gives a probability, and each further one the ratio by which it differs from chance.
+func (s *search) linked(c *column, v relation.Value) float64 {
 	k, linked := 1.0, false
 	for _, l := range c.in {
 		if p, base, ok := l.predict(s.row, s.x, v); ok && linked {

@@ -1,0 +1,166 @@
+package auto
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+const (
+	// identityColumns bounds the columns of an identity, whose coefficients double with each.
+	identityColumns = 5
+	// identitySample is about how many rows an identity is fitted on.
+	identitySample = 1000
+	// An identity must hold in identityShare of the rows, and in spareRows more
+	// distinct ones than it has coefficients, which any numbers would fit.
+	identityShare, spareRows = 0.8, 4
+	// identityTries is how many small sets of rows are fitted. With one row in twenty
+	// damaged and 16 coefficients, all are spoiled about once in a thousand times.
+	identityTries = 24
+	// roughSlack is identitySlack for the fit to such a set.
+	roughSlack = 4
+	// leastSteps is the least spread of a result, in units of its last digit. A
+	// narrower one lies within the slack of any formula.
+	leastSteps = 2
+	// usualPlaces is the share of a column's numbers that its decimals must suffice for.
+	usualPlaces = 0.98
+	// singular is the share of the largest singular value below which one is rounding.
+	singular = 1e-10
+)
+
+// findIdentity looks for one among the quantities that a check reads. Where several
+// could be its result, as in a sum, that is the largest.
+func (m *Model) findIdentity(indexes []int) (Identity, bool) {
+	var columns []*column
+	for _, i := range indexes {
+		if c := m.byIndex[i]; c != nil && c.numbers != nil && !c.hasTimes() {
+			columns = append(columns, c)
+		}
+	}
+	if len(columns) < 2 || len(columns) > identityColumns {
+		return Identity{}, false
+	}
+	quantities := map[*column]Quantity{}
+	for _, c := range columns {
+		quantities[c] = c.measureQuantity()
+	}
+	size := func(c *column) float64 {
+		if c.spec.Kind == relation.Date {
+			return -1
+		}
+		return math.Abs(quantities[c].Centre)
+	}
+	slices.SortStableFunc(columns, func(a, b *column) int { return cmp.Compare(size(b), size(a)) })
+	for range columns {
+		columns = append(columns[1:], columns[0])
+		var id Identity
+		for _, c := range columns {
+			id.Columns = append(id.Columns, quantities[c])
+		}
+		if result := id.Columns[id.result()]; result.Spread >= leastSteps*result.step() && id.fit(sampleNumbers(columns)) {
+			return id, true
+		}
+	}
+	return Identity{}, false
+}
+
+// hasTimes marks a column of dates whose numbers, which are whole days, leave something out.
+func (c *column) hasTimes() bool {
+	return c.spec.Kind == relation.Date && len(c.commonest) > 0 && len(c.Text(c.commonest[0])) > len(time.DateOnly)
+}
+
+func (c *column) measureQuantity() Quantity {
+	q := Quantity{Name: c.Name, Spread: 1}
+	var numbers []float64
+	var places []int
+	for row := 0; row < len(c.seen); row += len(c.seen)/identitySample + 1 {
+		if n := c.shownNumber(int32(row)); !math.IsNaN(n) {
+			_, decimals, _ := strings.Cut(c.Text(c.seen[row]), ".")
+			numbers, places = append(numbers, n), append(places, len(decimals))
+		}
+	}
+	if len(numbers) == 0 {
+		return q
+	}
+	slices.Sort(places)
+	q.Places = min(places[int(usualPlaces*float64(len(places)-1))], -finestGrid)
+	q.Padded = places[0] == q.Places
+	var residuals []float64
+	q.Centre, residuals = centre(numbers)
+	q.Spread = max(robustSigma(sizes(residuals)), q.step())
+	return q
+}
+
+// sampleNumbers returns the numbers of some rows that have one in each of the columns.
+func sampleNumbers(columns []*column) (rows [][]float64) {
+	all := len(columns[0].seen)
+	for row := 0; row < all; row += all/identitySample + 1 {
+		var n []float64
+		for _, c := range columns {
+			n = append(n, c.shownNumber(int32(row)))
+		}
+		if !slices.ContainsFunc(n, math.IsNaN) {
+			rows = append(rows, n)
+		}
+	}
+	return rows
+}
+
+// fit finds the coefficients by random sample consensus, and reports whether they
+// hold in most rows.
+func (id *Identity) fit(rows [][]float64) bool {
+	coefficients := 1 << id.result()
+	if len(rows) < coefficients+spareRows {
+		return false
+	}
+	agreeing := func(slack float64) [][]float64 {
+		return slices.DeleteFunc(slices.Clone(rows), func(n []float64) bool { return !id.holds(n, slack) })
+	}
+	// The seed is fixed, as the outcome must not depend on luck.
+	rng, best := rand.New(rand.NewPCG(0, 0)), [][]float64(nil)
+	for range identityTries {
+		rng.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
+		if !id.regress(rows[:min(2*coefficients, int(identityShare*float64(len(rows))))]) {
+			continue
+		}
+		if found := agreeing(roughSlack); len(found) > len(best) {
+			best = found
+		}
+	}
+	for _, slack := range []float64{roughSlack, identitySlack, identitySlack} {
+		if len(best) < coefficients || !id.regress(best) {
+			return false
+		}
+		best = agreeing(slack)
+	}
+	distinct := map[string]bool{}
+	for _, n := range best {
+		distinct[fmt.Sprint(n)] = true
+	}
+	return float64(len(best)) >= identityShare*float64(len(rows)) && len(distinct) >= coefficients+spareRows
+}
+
+// regress sets the coefficients by least squares, and the least such if several fit.
+func (id *Identity) regress(rows [][]float64) bool {
+	products, results := mat.NewDense(len(rows), 1<<id.result(), nil), mat.NewVecDense(len(rows), nil)
+	for i, n := range rows {
+		products.SetRow(i, id.products(n))
+		results.SetVec(i, n[id.result()])
+	}
+	var svd mat.SVD
+	if math.IsInf(mat.Norm(products, 1), 0) || !svd.Factorize(products, mat.SVDThin) {
+		return false
+	}
+	var solution mat.VecDense
+	svd.SolveVecTo(&solution, results, max(svd.Rank(singular), 1))
+	id.Coefficients = solution.RawVector().Data
+	return true
+}
