@@ -57,7 +57,7 @@ func (s *search) comparedRealization(c *column, v relation.Value) float64 {
 	}
 	p := c.kappaAt(&c.breach, v, c.shows(s.row))
 	if v != c.seen[s.row] {
-		p *= s.identityFactor(c, v)
+		p *= s.identityFactor(c, s.row, v)
 	}
 	return math.Log(p)
 }

@@ -205,7 +205,7 @@ func (s *search) weighVersions(versions int) {
 	if s.opened == nil {
 		d.prune()
 	} else {
-		d.thin(s.saved)
+		s.thin()
 	}
 }
 
@@ -234,22 +234,26 @@ func (f *finding) prune() {
 	f.keep(func(i int) bool { return f.scores[i] > floor })
 }
 
-// thin bounds the versions of a row with several opened cells, as the solver's
-// work grows with their square. It keeps the likeliest, and those that give at
-// most one cell another known value.
-func (f *finding) thin(best []relation.Value) {
+// thin bounds the draft of a row with several opened cells, as the solver's work
+// grows with the square of its versions. It keeps the likeliest, and those that
+// differ from the best or the observed one in at most one known value.
+func (s *search) thin() {
+	f := &s.draft
 	sorted := slices.Sorted(slices.Values(f.scores))
 	floor := sorted[max(len(sorted)-2*openLimit, 0)]
 	f.keep(func(i int) bool {
-		changed, lost := 0, 0
+		changed, lost, repaired := 0, 0, 0
 		for k, v := range f.version(i) {
 			if v == unknown {
 				lost++
-			} else if v != best[k] {
+			} else if v != s.saved[k] {
 				changed++
 			}
+			if v != s.byIndex[f.columns[k]].seen[s.row] {
+				repaired++
+			}
 		}
-		return f.scores[i] > floor || changed == 0 || changed+lost == 1
+		return f.scores[i] > floor || changed == 0 || changed+lost == 1 || repaired <= 1
 	})
 }
 

@@ -122,6 +122,27 @@ func (m *Model) solveFor(c *column, row int32) (texts []string) {
 	return texts
 }
 
+// addSolutions adds to a climbed row the moves that solve its identities for one
+// cell, and put the others back as they show. The climb may have changed those.
+func (s *search) addSolutions() {
+	for _, c := range s.columns {
+		for _, text := range s.solveFor(c, s.row) {
+			v, known := c.Lookup(text)
+			if !known || !slices.Contains(s.options[c.index], v) {
+				continue
+			}
+			from := len(s.changes)
+			s.changes = append(s.changes, change{c.index, v})
+			for _, d := range s.rivals(c) {
+				if y := d.seen[s.row]; s.x[d.index] != y && slices.Contains(s.options[d.index], y) {
+					s.changes = append(s.changes, change{d.index, y})
+				}
+			}
+			s.near = append(s.near, move{from: from, to: len(s.changes)})
+		}
+	}
+}
+
 // write spells a number as the column does.
 func (c *column) write(n float64, q Quantity) string {
 	if c.spec.Kind == relation.Date {
@@ -137,14 +158,16 @@ func (c *column) write(n float64, q Quantity) string {
 
 // identityFactor returns what the identities do to the chance that a cell at which
 // a check fails is damaged, and truly v.
-func (m *Model) identityFactor(c *column, v relation.Value) float64 {
+func (m *Model) identityFactor(c *column, row int32, v relation.Value) float64 {
 	for i := range m.Params.Identities {
 		id := &m.Params.Identities[i]
 		switch at := id.position(c); {
 		case at < 0:
 			continue
 		case v == unknown:
-			return unsolved
+			return unsolved * m.resultShare(id, row)
+		case v == relation.Null:
+			return m.resultShare(id, row)
 		case at == id.result():
 			return staleResult
 		case !c.quantity():
@@ -152,6 +175,20 @@ func (m *Model) identityFactor(c *column, v relation.Value) float64 {
 		}
 	}
 	return 1
+}
+
+// resultShare returns about the probability that K gives to one value of an
+// identity's result. A version that keeps the identity pays that although its
+// terms leave no choice, so one that gets round it by a NULL must pay it too.
+func (m *Model) resultShare(id *Identity, row int32) float64 {
+	c := m.named(id.Columns[id.result()].Name)
+	switch {
+	case c == nil:
+		return 1
+	case c.curve == nil || c.seen[row] == relation.Null:
+		return 1 / float64(c.distinct+1)
+	}
+	return c.lossShare(c.seen[row])
 }
 
 // solveBreaches finds what an identity makes of each cell that breaks a check of

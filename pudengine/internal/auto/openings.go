@@ -66,6 +66,7 @@ func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, e
 			s.enter(row)
 			s.climb()
 			s.addExchanges()
+			s.addSolutions()
 			chunks[i] = s.findings(chunks[i])
 		}
 	})
