@@ -1,5 +1,7 @@
 package factor
 
+import "slices"
+
 // negligible is the log of a ratio of probabilities that no float64 sum can
 // show: e⁻⁴⁵ is below 10⁻¹⁹.
 const negligible = 45
@@ -16,7 +18,11 @@ func (s *simplifier) pruneDominated() bool {
 			floor = max(floor, s.Log[i]-loss[i])
 		}
 		for i := s.Start[v]; i < s.Start[v+1]; i++ {
-			if s.Log[i] != Impossible && s.Log[i]+gain[i] < floor-negligible {
+			best := s.Log[i]
+			if gain != nil {
+				best += gain[i]
+			}
+			if s.Log[i] != Impossible && best < floor-negligible {
 				s.Log[i], pruned = Impossible, true
 			}
 		}
@@ -25,9 +31,13 @@ func (s *simplifier) pruneDominated() bool {
 }
 
 // stakes bounds what each alternative can lose through the violations that it
-// takes part in, and gain through those that it prevents.
+// takes part in, and gain through those that it prevents. Only a reference
+// has any to prevent, and without one gain is nil.
 func (s *simplifier) stakes() (loss, gain []float64) {
-	loss, gain = make([]float64, len(s.Log)), make([]float64, len(s.Log))
+	loss = make([]float64, len(s.Log))
+	if slices.ContainsFunc(s.Factors, func(f Factor) bool { return f.Kind == Dangling }) {
+		gain = make([]float64, len(s.Log))
+	}
 	var counts []int64
 	for i := range s.Factors {
 		f, all := &s.Factors[i], int64(0)

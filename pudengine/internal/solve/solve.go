@@ -73,12 +73,14 @@ func solve(ctx context.Context, g *factor.Graph, sets iter.Seq[[]int32], opts Op
 		probes: map[int32][][]int32{}, joints: map[string][]exact.Outcome{}, wide: map[int32]*wideComponent{},
 		digests: map[int32]digest{}, opts: opts,
 	}
-	for v, c := range r.components.Of {
-		if v := int32(v); c < 0 {
-			r.Best[v] = g.Favourite(v)
-			factor.Softmax(g.Of(r.Marginals, v), g.Of(g.Log, v))
+	cores.Ranges(g.Len(), func(from, to int) {
+		for v := int32(from); v < int32(to); v++ {
+			if r.Alone(v) {
+				r.Best[v] = g.Favourite(v)
+				factor.Softmax(g.Of(r.Marginals, v), g.Of(g.Log, v))
+			}
 		}
-	}
+	})
 	if r.components.Len() == 0 {
 		return r, nil
 	}
