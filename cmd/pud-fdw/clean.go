@@ -29,6 +29,7 @@ leaves its last results in place, and does not stop the other tables.`,
   pud-fdw clean customers --dry-run --json`,
 		ValidArgsFunction: a.registeredTable,
 		RunE: a.connected(func(ctx context.Context, client *fdw.Client, tables []string) error {
+			preferHugePages()
 			progress := a.startProgress()
 			opts.Tables, opts.Progress = tables, progress.stage
 			runs, err := client.Clean(ctx, opts)
