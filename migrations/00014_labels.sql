@@ -96,6 +96,14 @@ BEGIN
     END IF;
 END $$;
 
+-- Literals and parameters with no type go to the function above, as Postgres
+-- prefers text. The same cannot be done for row_key: it has no such preference
+-- for jsonb, so every untyped key would be ambiguous.
+CREATE FUNCTION pud.label(relation regclass, row_key jsonb, column_name text, value anyelement) RETURNS void
+LANGUAGE sql SET search_path = pg_catalog, pg_temp SET DateStyle = 'ISO' SET IntervalStyle = 'postgres' SET extra_float_digits = 1 AS $$
+    SELECT pud.label(relation, row_key, column_name, value::text)
+$$;
+
 -- Arrays compare by their elements' own equality, so that 1.0 is in {1}.
 CREATE FUNCTION pud.in_domain(value text, domain text[], type text) RETURNS boolean
 LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -151,10 +159,12 @@ BEGIN
     END IF;
 END $$;
 -- +goose StatementEnd
-COMMENT ON FUNCTION pud.label IS 'Gives the true value of one cell.';
+COMMENT ON FUNCTION pud.label(regclass, jsonb, text, text) IS 'Gives the true value of one cell.';
+COMMENT ON FUNCTION pud.label(regclass, jsonb, text, anyelement) IS 'Gives the true value of one cell, as a number, a date or any other type.';
 COMMENT ON FUNCTION pud.label_row IS 'Says whether one row belongs.';
 COMMENT ON FUNCTION pud.unlabel IS 'Removes the labels of this row (default: all rows) in this column (default: all columns).';
 COMMENT ON FUNCTION pud.unlabel_row IS 'Removes the label of this row (default: of all rows).';
 
 -- +goose Down
-DROP FUNCTION pud.unlabel_row, pud.unlabel, pud.label_row, pud.in_domain, pud.label, pud.check_labels, pud.is_false, pud.fixed_columns;
+DROP FUNCTION pud.unlabel_row, pud.unlabel, pud.label_row, pud.in_domain, pud.label(regclass, jsonb, text, anyelement),
+    pud.label(regclass, jsonb, text, text), pud.check_labels, pud.is_false, pud.fixed_columns;

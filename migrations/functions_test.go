@@ -162,3 +162,28 @@ func TestLabelsThatMustBreakAHardCheckAreRefused(t *testing.T) {
 	db.Exec(`SELECT pud.label('t', '1', 'strength', NULL), pud.add_check('t', 'strength < 1', 'Infinity'), pud.label('t', '2', 'strength', '3')`)
 	db.Want(`SELECT count(*) FROM pud.labels`, "4")
 }
+
+func TestALabelTakesAValueOfAnyType(t *testing.T) {
+	db := migrated(t, `CREATE TABLE pets (id int PRIMARY KEY, name text, kg numeric(4,1), born date, tame boolean);
+		INSERT INTO pets VALUES (1); SELECT pud.register('pets')`)
+	for _, c := range []struct{ arguments, want string }{
+		{`'kg', 3.2`, "3.2"},
+		{`'kg', 3`, "3.0"},
+		{`'kg', '3.2'`, "3.2"},
+		{`'kg', NULL`, "NULL"},
+		{`'kg', NULL::numeric`, "NULL"},
+		{`'born', date '2020-03-01'`, "2020-03-01"},
+		{`'tame', true`, "true"},
+		{`'name', 'Rex'::varchar`, "Rex"},
+		{`value => 'Rex', column_name => 'name'`, "Rex"},
+		{`value => 7, column_name => 'name'`, "7"},
+	} {
+		for _, key := range []string{`'1'`, `'{"id": 1}'`, `to_jsonb(1)`} {
+			db.Exec(`SELECT pud.unlabel('pets'); SELECT pud.label('pets', ` + key + `, ` + c.arguments + `)`)
+			db.Want(`SELECT value FROM pud.labels`, c.want)
+		}
+	}
+	db.Exec(`PREPARE untyped AS SELECT pud.label($1, $2, $3, $4)`)
+	db.Want(`SELECT parameter_types::text FROM pg_prepared_statements WHERE name = 'untyped'`, "{regclass,jsonb,text,text}")
+	db.WantError(`SELECT pud.label('pets', '1', 'kg', 3.25)`, "does not fit")
+}
