@@ -168,7 +168,7 @@ func TestAutoCleansWithParametersLearnedOnOtherRows(t *testing.T) {
 		t.Errorf("%d of %d repairs are the same", same, len(want))
 	}
 	c.model.Columns[2] = pudengine.ColumnSettings{Frozen: true}
-	if _, err := pudengine.Solve(t.Context(), p, pudengine.Options{}); !errors.Is(err, pudengine.ErrStale) {
+	if _, err := pudengine.Solve(t.Context(), p, pudengine.Options{}); !errors.Is(err, pudengine.ErrStale) || strings.Contains(err.Error(), "--") {
 		t.Errorf("after freezing a column, the error is %v", err)
 	}
 }

@@ -59,7 +59,7 @@ func (s Saved) open(facts []string) ([]byte, error) {
 }
 
 func stale(why string) error {
-	return fmt.Errorf("%w: %s; run learn again, or learn --forget to drop them", ErrStale, why)
+	return fmt.Errorf("%w: %s", ErrStale, why)
 }
 
 // missingFacts lists the first few of facts that others lacks.

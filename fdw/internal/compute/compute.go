@@ -113,6 +113,9 @@ func (p *Problem) Solve(ctx context.Context, opts pudengine.Options) (*Solution,
 		posterior, err = pudengine.Solve(ctx, p.PUD, opts)
 		return err
 	})
+	if errors.Is(err, pudengine.ErrStale) {
+		return nil, fmt.Errorf("%w; run learn again, or learn --forget to drop them", err)
+	}
 	if err != nil {
 		return nil, p.NameRows(err)
 	}
