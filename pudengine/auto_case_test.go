@@ -114,3 +114,10 @@ func (c *autoCase) wantRepairs(least float64, want ...string) *pudengine.Posteri
 	}
 	return posterior
 }
+
+// withCell returns a line with another text in one cell.
+func withCell(line string, column int, text string) string {
+	cells := strings.Split(line, "|")
+	cells[column] = text
+	return strings.Join(cells, "|")
+}

@@ -48,6 +48,28 @@ func (f *autoFit) reading(row int32, column int) *reading.Reading {
 // to be its way of writing NULL as to hide a value.
 const usualPlaceholder = 0.03
 
+// masked says whether a column has few NULLs as it is read, and placeholders among them.
+func (f *autoFit) masked(column int) bool {
+	if f.read.Columns[column] == nil {
+		return false
+	}
+	c, nulls, placeholders := f.table.Columns[column], 0.0, false
+	for row, v := range f.cells(column) {
+		if v == relation.Null {
+			nulls, placeholders = nulls+1, placeholders || reading.IsPlaceholder(c.Text(c.Cells[row]))
+		}
+	}
+	return placeholders && nulls < usualPlaceholder*float64(f.table.Len())
+}
+
+// determines says whether a column is in the determinant of a declared FD.
+func (f *autoFit) determines(column int) bool {
+	return slices.ContainsFunc(f.pud.Constraints, func(c Constraint) bool {
+		fd, ok := c.Rule.(FD)
+		return ok && fd.Relation == f.relation && slices.Contains(fd.Determinant, column)
+	})
+}
+
 // doubtPlaceholders lowers the chance that a rare placeholder means NULL. In a
 // table with other damage it more often stands where a value was lost, and unless
 // the core finds that value, the cell is better left as it is.
@@ -65,6 +87,9 @@ func (f *autoFit) doubtPlaceholders() {
 			r := read.Reading(relation.Value(y))
 			if r == nil || r.Noise != reading.Placeholder || len(r.Options) != 2 || r.Options[0].Value != relation.Null {
 				continue
+			}
+			if f.determines(i) && reading.IsPlaceholder(c.Text(relation.Value(y))) {
+				continue // It would make one group of unrelated rows.
 			}
 			r.Options[0].Probability *= max(share*share/(share*share+usualPlaceholder*usualPlaceholder), shares[relation.Null])
 			r.Options[1].Probability = 1 - r.Options[0].Probability

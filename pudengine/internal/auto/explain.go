@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -94,7 +95,7 @@ func contrastCell(c *column, chosen, rival *search) []choice.Term {
 		choice.Term{Kind: choice.Frequency, LogOdds: base - allowed, Text: fmt.Sprintf(
 			"how common and how well formed each %s is: %s is in %s, %s in %d",
 			c.Name, quote(c, x), plural(int(c.count[x]), "row", "rows"), quote(c, y), c.count[y])},
-		choice.Term{Kind: choice.Noise, LogOdds: chosen.realization(c, x) - rival.realization(c, y), Text: describeNoise(c, chosen, rival)},
+		choice.Term{Kind: choice.Noise, LogOdds: chosen.realization(c, x) - rival.realization(c, y), Text: "in " + c.Name + ", " + describeNoise(c, chosen, rival)},
 	)
 }
 
@@ -178,13 +179,14 @@ func describeNoise(c *column, chosen, rival *search) string {
 		}
 		return s.likeliestKind(c, s.x[c.index]).name
 	}
+	shown := quote(c, cmp.Or(seen, c.Cells[chosen.row])) // A placeholder is seen as NULL.
 	switch {
 	case y == seen:
-		return fmt.Sprintf("the chance that %s is damaged into %s (%s)", quote(c, x), quote(c, seen), culprit(chosen))
+		return fmt.Sprintf("the chance that %s is damaged into %s (%s)", quote(c, x), shown, culprit(chosen))
 	case x == seen:
-		return fmt.Sprintf("%s would have had to be damaged into %s (%s)", quote(c, y), quote(c, seen), culprit(rival))
+		return fmt.Sprintf("%s would have had to be damaged into %s (%s)", quote(c, y), shown, culprit(rival))
 	}
-	return fmt.Sprintf("the chance that each is damaged into %s (%s, against %s)", quote(c, seen), culprit(chosen), culprit(rival))
+	return fmt.Sprintf("the chance that %s is damaged into %s (%s), against that of %s (%s)", quote(c, x), shown, culprit(chosen), quote(c, y), culprit(rival))
 }
 
 func describeLink(l link, chosen, rival *search) string {

@@ -160,7 +160,7 @@ func (m *Model) learnNoise() (moved float64) {
 		t, before := &tallies[c.index], c.rate
 		for k, kind := range kinds {
 			if c.noise.Rates[kind.name] = 0; m.possible(c, k) {
-				c.noise.Rates[kind.name] = c.estimate(t, k)
+				c.noise.Rates[kind.name] = m.estimate(c, t, k)
 			}
 		}
 		c.suspect(scaled)
@@ -188,9 +188,16 @@ func (c *column) judgeNoise(t *tally) {
 	}
 }
 
-func (c *column) estimate(t *tally, k int) float64 {
+// losesValues reports whether a column's NULLs are presumed to include lost
+// values. Placeholders in a declared determinant, in a table with other damage,
+// show that; its dependents alone cannot tell a lost value from a true NULL.
+func (m *Model) losesValues(c *column) bool {
+	return c.allowed[relation.Null] < 1 || c.spec.Masked && declared(c.rules) && m.Damaged()
+}
+
+func (m *Model) estimate(c *column, t *tally, k int) float64 {
 	cells := float64(len(c.seen)) + ratePrior
-	switch presumed := declared(c.ruledBy) || k == replacement && c.distinct <= fewValues && c.misfiles() || k == blank && c.allowed[relation.Null] < 1; {
+	switch presumed := declared(c.ruledBy) || k == replacement && c.distinct <= fewValues && c.misfiles() || k == blank && m.losesValues(c); {
 	case t.earned[k] || presumed && kinds[k].needsRule:
 		return min((max(t.cases[k], 0)+presumedCases)/cells, mostNoise)
 	case presumed:

@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -51,7 +52,8 @@ func (s *search) likeliestKind(c *column, v relation.Value) *kind {
 		r = &c.breach
 	}
 	shares := c.blame(r, v, c.shows(s.row))
-	return &kinds[max(slices.Index(shares[:], slices.Max(shares[:])), 0)]
+	k := max(slices.Index(shares[:], slices.Max(shares[:])), 0)
+	return cmp.Or(c.standIn(s.row, k), &kinds[k])
 }
 
 func (c *column) support(row int32, v relation.Value) string {

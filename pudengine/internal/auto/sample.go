@@ -75,7 +75,10 @@ func partOf(c, whole *relation.Column, spec ColumnSpec, rows []int32, modelled *
 		}
 		return code
 	}
-	part := ColumnSpec{Cells: c.Cells, Kind: spec.Kind, Skip: spec.Skip, Frozen: spec.Frozen, NotNull: spec.NotNull, Pinned: map[int32]relation.Value{}}
+	part := ColumnSpec{
+		Cells: c.Cells, Kind: spec.Kind, Skip: spec.Skip, Frozen: spec.Frozen, NotNull: spec.NotNull, Masked: spec.Masked,
+		Pinned: map[int32]relation.Value{},
+	}
 	for i, row := range rows {
 		c.Cells[i] = carry(spec.Cells[row])
 		if v, ok := spec.Pinned[row]; ok {

@@ -31,6 +31,10 @@ type ColumnSpec struct {
 	// Skip leaves the column out of the model. Frozen keeps it as evidence.
 	Skip, Frozen bool
 	NotNull      bool
+	// Unique marks a column that is a key by itself.
+	Unique bool
+	// Masked says that its few NULLs include placeholders, which were read so.
+	Masked bool
 	// Pinned gives the true value of some cells, by row.
 	Pinned map[int32]relation.Value
 	// Domain, if not nil, lists the values worth trying for a cell that cannot stay.
