@@ -44,6 +44,9 @@ type SuggestedRule struct {
 	// that break it.
 	Support    int `json:"support"`
 	Exceptions int `json:"exceptions"`
+	// Copies counts the exceptions to a key that plainly repeat another row. Only
+	// subset repair removes those.
+	Copies int `json:"copies,omitempty"`
 	// SQL declares the rule.
 	SQL string `json:"sql"`
 }
@@ -102,7 +105,7 @@ func (r SuggestedRule) declared(t *source.Table, in *catalog.Catalog) bool {
 }
 
 func suggestedRule(table string, columns []source.Column, s pudengine.Suggestion) SuggestedRule {
-	rule := SuggestedRule{Support: s.Support, Exceptions: s.Exceptions}
+	rule := SuggestedRule{Support: s.Support, Exceptions: s.Exceptions, Copies: s.Copies}
 	for _, c := range s.Columns {
 		rule.Columns = append(rule.Columns, columns[c].Name)
 	}

@@ -160,8 +160,8 @@ func (f *autoFit) columnSpec(i int, checks []valueCheck, fds []auto.FD) auto.Col
 	spec := auto.ColumnSpec{
 		Cells: f.cells(i), Kind: c.Kind, Skip: s.Identifier && !inRule, Frozen: f.fixed(i),
 		NotNull: s.NotNull, Pinned: f.pinned[i], Domain: s.Domain,
-		Masked: f.masked(i),
-		Admit:  func(ctx context.Context, texts []string) ([]string, error) { return f.admit(ctx, i, texts) },
+		Unique: f.onlyKey(i), Masked: f.masked(i),
+		Admit: func(ctx context.Context, texts []string) ([]string, error) { return f.admit(ctx, i, texts) },
 	}
 	if s.Type != nil {
 		spec.Kind = s.Type.Kind

@@ -28,6 +28,9 @@ type Suggestion struct {
 	// share their determinant with another row. Exceptions is the fewest of them
 	// that would have to go for the rule to hold. Both are counted on all the rows.
 	Support, Exceptions int
+	// Copies is how many of a key's exceptions plainly repeat another row. Only
+	// subset repair removes those.
+	Copies int
 }
 
 // Discover finds the FDs, keys and NOT NULL checks that nearly hold in a dirty
@@ -46,7 +49,7 @@ func Discover(ctx context.Context, t *relation.Table, opts Options) ([]Suggestio
 	var out []Suggestion
 	for kind, rules := range [][]discover.Rule{SuggestFD: found.FDs, SuggestKey: found.Keys, SuggestNotNull: found.NotNulls} {
 		for _, r := range rules {
-			out = append(out, Suggestion{SuggestionKind(kind), r.Columns, r.Dependent, r.Support, r.Exceptions})
+			out = append(out, Suggestion{SuggestionKind(kind), r.Columns, r.Dependent, r.Support, r.Exceptions, r.Copies})
 		}
 	}
 	return out, nil

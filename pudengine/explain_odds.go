@@ -111,16 +111,16 @@ func (p *Posterior) hearConstraints(ctx context.Context, c *contrast, l *ledger)
 			world = tablesIn(p.tables, p.result.Best)
 			world[c.relation] = c.rivalWorld()
 		}
-		var out ground.Output
-		if err := constraint.Rule.ground(ctx, world, &out); err != nil {
+		more, err := p.addedViolations(ctx, i, world)
+		if err != nil {
 			return constraint.wrap(err)
 		}
-		switch more, w := out.Constant-p.Violations[i].MLI, p.weights[i].effective(); {
+		switch w := p.weights[i].effective(); {
 		case more == 0:
 		case w == Hard() && !math.IsNaN(c.marginalOdds):
 			yielding = append(yielding, constraint.Name)
 		default:
-			l.add(choice.Term{Kind: choice.Constraint, Text: describeViolations(constraint.Name, more, w), LogOdds: float64(more) * w})
+			l.add(choice.Term{Kind: choice.Constraint, Text: c.describeViolations(constraint.Name, more, w), LogOdds: float64(more) * w})
 		}
 	}
 	sampled := ""
@@ -136,16 +136,34 @@ func (p *Posterior) hearConstraints(ctx context.Context, c *contrast, l *ledger)
 	return nil
 }
 
-func describeViolations(name string, more int64, weight float64) string {
-	if weight == Hard() {
-		return "the alternative would violate hard constraint " + name
+// addedViolations counts how many more of constraint i weigh on a world than on the MLI.
+func (p *Posterior) addedViolations(ctx context.Context, i int, world []*ground.Table) (int64, error) {
+	rule := p.weights[i].rule(p.pud.Constraints[i])
+	there, here := ground.Output{}, ground.Output{Constant: p.Violations[i].MLI}
+	if p.weights[i].narrowed != nil {
+		here.Constant = 0
+		if err := rule.ground(ctx, tablesIn(p.tables, p.result.Best), &here); err != nil {
+			return 0, err
+		}
 	}
-	verb, noun := "add", "violations"
+	err := rule.ground(ctx, world, &there)
+	return there.Constant - here.Constant, err
+}
+
+func (c *contrast) describeViolations(name string, more int64, weight float64) string {
+	subject := "the alternative"
+	if len(c.rows) > 1 {
+		subject += fmt.Sprintf(", in all %d rows that are decided together,", len(c.rows))
+	}
+	if weight == Hard() {
+		return subject + " would violate hard constraint " + name
+	}
+	verb, noun, each := "add", "violations", "each "
 	if more < 0 {
 		verb, more = "remove", -more
 	}
 	if more == 1 {
-		noun = "violation"
+		noun, each = "violation", ""
 	}
-	return fmt.Sprintf("the alternative would %s %d %s of %s, with weight %.4g", verb, more, noun, name, weight)
+	return fmt.Sprintf("%s would %s %d %s of %s, %swith weight %.4g", subject, verb, more, noun, name, each, weight)
 }

@@ -115,7 +115,7 @@ func (s *solver) inspect(ctx context.Context, c int, world []*ground.Table, ever
 	for _, r := range s.Constraints[c].Rule.relations() {
 		in.subject = max(in.subject, world[r].Len())
 	}
-	if err := s.Constraints[c].Rule.inspect(ctx, in); err != nil {
+	if err := s.weights[c].rule(s.Constraints[c]).inspect(ctx, in); err != nil {
 		return nil, s.Constraints[c].wrap(err)
 	}
 	return in, nil
@@ -149,6 +149,7 @@ func (s *solver) inspectFavourites(ctx context.Context) error {
 		if world == nil {
 			world = tablesIn(s.tables, favourites(s.graph))
 		}
+		s.noticeCopies(c, world)
 		in, err := s.inspect(ctx, c, world, false)
 		if err != nil {
 			return err

@@ -25,7 +25,7 @@ func (k Key) describe(tables []*relation.Table) string {
 func (k Key) validate(p *PUD) error { return p.checkColumns(k.Relation, k.Columns) }
 
 func (k Key) ground(_ context.Context, tables []*ground.Table, out *ground.Output) error {
-	return ground.Key(tables[k.Relation], k.Columns, out)
+	return ground.Key(tables[k.Relation], k.Columns, nil, out)
 }
 
 // inspect suspects every row of a block, though one of them may be right.
@@ -33,9 +33,13 @@ func (k Key) inspect(ctx context.Context, in *inspection) error {
 	return in.visit(ctx, k, func(rows []int32) {
 		in.wrong += len(rows) - 1
 		for _, row := range rows {
-			for _, j := range k.Columns {
-				in.open(k.Relation, row, j, nil)
-			}
+			k.suspect(in, row)
 		}
 	})
+}
+
+func (k Key) suspect(in *inspection, row int32) {
+	for _, j := range k.Columns {
+		in.open(k.Relation, row, j, nil)
+	}
 }

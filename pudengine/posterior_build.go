@@ -62,7 +62,8 @@ func (s *solver) countViolations(ctx context.Context, best []int32) ([]Violation
 	for c, constraint := range s.Constraints {
 		before, after := ground.Output{}, s.groundings[c]
 		err := constraint.Rule.ground(ctx, observed, &before)
-		if err == nil && !s.weights[c].acts {
+		if err == nil && (!s.weights[c].acts || s.weights[c].narrowed != nil) {
+			after = ground.Output{}
 			if mli == nil {
 				mli = tablesIn(s.tables, best)
 			}

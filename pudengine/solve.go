@@ -174,7 +174,7 @@ func (s *solver) groundOne(ctx context.Context, c int, out *ground.Output) error
 			}
 		}
 	}
-	if err := constraint.Rule.ground(ctx, s.tables, out); err != nil {
+	if err := s.weights[c].rule(constraint).ground(ctx, s.tables, out); err != nil {
 		return constraint.wrap(err)
 	}
 	if example != nil {

@@ -38,6 +38,16 @@ type weight struct {
 	pending bool
 	// method is empty for a weight that only its model reports.
 	method string
+	// narrowed, if not nil, acts in place of the declared rule, and forbids less.
+	narrowed Rule
+}
+
+// rule returns the rule by which the constraint acts.
+func (w weight) rule(c Constraint) Rule {
+	if w.narrowed != nil {
+		return w.narrowed
+	}
+	return c.Rule
 }
 
 func (w weight) effective() float64 {

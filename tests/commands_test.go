@@ -96,3 +96,15 @@ func TestDiscoverPrintsRulesThatCanBePasted(t *testing.T) {
 	}
 	wantText(t, db.pudFails(1, "discover", "no such"), `no table is named "no such"`)
 }
+
+func TestDiscoverSaysWhenAKeyIsBrokenByCopies(t *testing.T) {
+	t.Parallel()
+	db := emptyDatabase(t)
+	db.Exec(`CREATE TABLE pets AS SELECT n AS id, 'chip' || m AS chip, 'tag' || n AS tag, md5((m % 17)::text) AS name, m % 23 AS age
+			FROM generate_series(1, 306) n, LATERAL (SELECT n % 300) AS original (m);
+		ALTER TABLE pets ADD PRIMARY KEY (id);
+		UPDATE pets SET tag = 'tag1' WHERE id = 2`)
+	wantText(t, db.pud("discover", "pets").Stdout,
+		"'{chip}');  -- support 306 rows, 6 exceptions\n--   The table repeats 6 rows under this key. Only repair => 'subset'",
+		"'{tag}');  -- support 306 rows, 1 exception\n")
+}

@@ -42,7 +42,14 @@ func describeDiscovery(d *fdw.Discovery) string {
 		fmt.Fprintln(&b, d.Register)
 	}
 	for _, rule := range d.Rules {
-		fmt.Fprintf(&b, "%s  -- support %s, %s\n", rule.SQL, count(rule.Support, "row"), count(rule.Exceptions, "exception"))
+		fmt.Fprintf(&b, "%s  -- support %s, %s%s\n", rule.SQL, count(rule.Support, "row"), count(rule.Exceptions, "exception"), describeCopies(rule.Copies))
 	}
 	return b.String()
+}
+
+func describeCopies(n int) string {
+	if n == 0 {
+		return ""
+	}
+	return fmt.Sprintf("\n--   The table repeats %s under this key. Only repair => 'subset' removes duplicates: see the tutorial.", count(n, "row"))
 }

@@ -37,6 +37,11 @@ func (s *search) candidates(c *column, lookBack bool, to []relation.Value) []rel
 	if guess && len(c.spec.Domain) <= guessLimit {
 		to = append(to, c.spec.Domain...)
 	}
+	if opened && c.spec.Unique { // Another row's key would only move the clash, and tie all clashes together.
+		to = slices.DeleteFunc(to, func(v relation.Value) bool {
+			return v > relation.Null && c.count[v] > 0 && v != y && v != c.now[s.row] && v != s.x[c.index]
+		})
+	}
 	if v, ok := c.solved[s.row]; ok {
 		to = append(to, v)
 	}

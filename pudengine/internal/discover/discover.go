@@ -22,6 +22,8 @@ type Rule struct {
 	// Support is the number of rows that bear on the rule, and Exceptions the
 	// fewest of them that would have to go for it to hold.
 	Support, Exceptions int
+	// Copies is how many of a key's exceptions plainly repeat another row.
+	Copies int
 
 	// dissent is an FD's share of exceptions, leaving out NULLs and each group's
 	// first row, which cannot disagree.
@@ -67,6 +69,7 @@ type search struct {
 	table    *relation.Table
 	profiles []profile
 	counter  partition.Counter
+	comparer partition.Comparer
 	whole    partition.Groups
 	rng      *rand.Rand
 	found    Rules
@@ -77,7 +80,7 @@ func Find(ctx context.Context, t *relation.Table, seed uint64) (Rules, error) {
 	if t.Len() < minRows {
 		return Rules{}, nil
 	}
-	s := &search{table: t, whole: partition.Whole(t.Len(), nil), rng: rand.New(rand.NewPCG(seed, 0))}
+	s := &search{table: t, comparer: partition.Comparer{Table: t}, whole: partition.Whole(t.Len(), nil), rng: rand.New(rand.NewPCG(seed, 0))}
 	for i, c := range t.Columns {
 		p := newProfile(c)
 		s.profiles = append(s.profiles, p)

@@ -134,7 +134,7 @@ func (s *search) confirm(determinant []int, groups partition.Groups, y int, limi
 	}
 	// With NULLs counted, as a declared FD counts them, most rows must still agree.
 	if a.dissent() <= limit && float64(a.exceptions) <= maxExceptions*float64(support) {
-		s.found.FDs = append(s.found.FDs, Rule{determinant, y, support, a.exceptions, a.dissent()})
+		s.found.FDs = append(s.found.FDs, Rule{Columns: determinant, Dependent: y, Support: support, Exceptions: a.exceptions, dissent: a.dissent()})
 	}
 	return a.dissent()
 }

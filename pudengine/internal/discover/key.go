@@ -16,7 +16,7 @@ const (
 	// rows are as likely chance as damage.
 	maxLoneStrayShare = maxStrayShare / 10
 	// maxCopyShare is the share that may repeat it, if copyShare of those are
-	// copies: rows that agree with the first in most other columns.
+	// copies: rows that agree with another in most other columns.
 	maxCopyShare = 0.3
 	copyShare    = 0.8
 	// A composite key must have at most maxChanceShare of the clashes that chance
@@ -52,38 +52,15 @@ func (s *search) compositeKey(c *candidate, parent partition.Groups, added int) 
 func (s *search) recordKey(columns []int, groups partition.Groups, filled int, strays float64) bool {
 	repeats := groups.Rows() - len(groups)
 	share := float64(repeats) / float64(filled)
-	if share > strays && (share > maxCopyShare || !s.copies(columns, groups)) {
+	if share > maxCopyShare {
 		return false
 	}
-	s.found.Keys = append(s.found.Keys, Rule{Columns: columns, Support: filled, Exceptions: repeats})
-	return true
-}
-
-// copies says whether the rows of a group are mostly copies of each other. It
-// looks at the columns in which rows seldom agree by chance, and allows one of
-// them to be a row number.
-func (s *search) copies(key []int, groups partition.Groups) bool {
-	const (
-		// examined groups put the share of copies within 0.04.
-		examined = 500
-		// telling is the chance of agreement from which it says little about copying.
-		telling = 0.3
-	)
-	alike, seen := 0, 0
-	for i := 0; i < len(groups); i += 1 + len(groups)/examined {
-		same, compared := 0, 0
-		for k, c := range s.table.Columns {
-			if p := s.profiles[k]; !slices.Contains(key, k) && p.collision < telling && p.distinct < p.filled {
-				if compared++; c.Cells[groups[i][0]] == c.Cells[groups[i][1]] {
-					same++
-				}
-			}
-		}
-		if seen++; compared > 1 && 3*same >= 2*compared {
-			alike++
-		}
+	copies := len(s.comparer.Copies(groups, columns))
+	if share > strays && (len(columns) == len(s.table.Columns) || float64(copies) < copyShare*float64(repeats)) {
+		return false
 	}
-	return float64(alike) >= copyShare*float64(seen)
+	s.found.Keys = append(s.found.Keys, Rule{Columns: columns, Support: filled, Exceptions: repeats, Copies: copies})
+	return true
 }
 
 // names says whether a column's values could name rows. Measurements, times and

@@ -9,9 +9,10 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
-// Key grounds a key, as a factor for each value that two rows can share.
-func Key(t *Table, columns []int, out *Output) error {
-	if t.certain() && out.Visit == nil && len(columns) == 1 {
+// Key grounds a key, as a factor for each value that two rows can share. exempt,
+// if not nil, marks rows that take no part.
+func Key(t *Table, columns []int, exempt []bool, out *Output) error {
+	if t.certain() && out.Visit == nil && len(columns) == 1 && exempt == nil {
 		out.Constant += countPairs(t, t.Columns[columns[0]])
 		return nil
 	}
@@ -19,8 +20,14 @@ func Key(t *Table, columns []int, out *Output) error {
 	if err != nil {
 		return err
 	}
+	keys, n := vs.keys(columns)
+	for i, row := range vs.row {
+		if exempt != nil && exempt[row] {
+			keys[i] = -1
+		}
+	}
 	g := grouper{versions: vs, out: out, kind: factor.Pairs, classOf: []int32{0}}
-	g.groundAll(vs.keys(columns))
+	g.groundAll(keys, n)
 	return nil
 }
 
