@@ -62,14 +62,6 @@ func (f *autoFit) masked(column int) bool {
 	return placeholders && nulls < usualPlaceholder*float64(f.table.Len())
 }
 
-// determines says whether a column is in the determinant of a declared FD.
-func (f *autoFit) determines(column int) bool {
-	return slices.ContainsFunc(f.pud.Constraints, func(c Constraint) bool {
-		fd, ok := c.Rule.(FD)
-		return ok && fd.Relation == f.relation && slices.Contains(fd.Determinant, column)
-	})
-}
-
 // doubtPlaceholders lowers the chance that a rare placeholder means NULL. In a
 // table with other damage it more often stands where a value was lost, and unless
 // the core finds that value, the cell is better left as it is.
@@ -87,9 +79,6 @@ func (f *autoFit) doubtPlaceholders() {
 			r := read.Reading(relation.Value(y))
 			if r == nil || r.Noise != reading.Placeholder || len(r.Options) != 2 || r.Options[0].Value != relation.Null {
 				continue
-			}
-			if f.determines(i) && reading.IsPlaceholder(c.Text(relation.Value(y))) {
-				continue // It would make one group of unrelated rows.
 			}
 			r.Options[0].Probability *= max(share*share/(share*share+usualPlaceholder*usualPlaceholder), shares[relation.Null])
 			r.Options[1].Probability = 1 - r.Options[0].Probability
