@@ -7,6 +7,10 @@ import "github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 // to set up any other method would cost more than this.
 const tinyWorlds = 8
 
+// seniority lets the earlier of two equal rows stay, as the closed forms do. It is
+// too small to outweigh one more variable that stays.
+const seniority = 0.1
+
 // solveTiny solves component i if it is tiny and has a possible world.
 func (r *Result) solveTiny(i int) bool {
 	vars, worlds := r.components.Vars(i), r.countWorlds(i, tinyWorlds)
@@ -19,9 +23,9 @@ func (r *Result) solveTiny(i int) bool {
 	for w := range worlds {
 		r.decode(vars, w)
 		bonus := 0.0
-		for _, v := range vars {
+		for k, v := range vars {
 			if p[w] += r.Log[r.Start[v]+r.Best[v]]; r.Best[v] == r.Observed[v] {
-				bonus += factor.TieBonus
+				bonus += factor.TieBonus * (1 + seniority/float64(k+1))
 			}
 		}
 		for _, f := range r.components.Factors(i) {
