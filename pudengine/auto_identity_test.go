@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -51,17 +52,69 @@ func TestAutoSpellsAWorkedOutNumberAsItsColumnDoes(t *testing.T) {
 	}
 }
 
-func TestAutoWorksOutADateFromAnotherAndANumberOfDays(t *testing.T) {
-	stays := drawLines(200, func(_ int, rng *rand.Rand) string {
-		from, days := rng.IntN(700), 1+rng.IntN(20)
-		return fmt.Sprintf("%s|%s|%d", day(2023, from), day(2023, from+days), days)
-	})
-	c := newAutoCase(t, "from|to|days", linesOf("2023-03-04|2031-11-20|5", "2023-06-01|2023-06-08|70"), stays).numeric(2)
+// daysApart checks that the third column has the days from the first to the second.
+func (c *autoCase) daysApart() *autoCase {
 	c.table.Columns[0].Kind, c.table.Columns[1].Kind = relation.Date, relation.Date
 	apart := relation.Predicate(func(texts []string) bool {
 		from, _ := time.Parse(time.DateOnly, texts[0])
 		to, _ := time.Parse(time.DateOnly, texts[1])
 		return fmt.Sprint(to.Sub(from).Hours()/24) == texts[2]
 	}, c.cell(0), c.cell(1), c.cell(2))
-	c.with(pudengine.Learned, pudengine.Check{Expression: apart}).wantRepairs(0.6, "0: 2031-11-20 -> 2023-03-09", "1: 70 -> 7")
+	return c.with(pudengine.Learned, pudengine.Check{Expression: apart})
+}
+
+func TestAutoWorksOutADateFromAnotherAndANumberOfDays(t *testing.T) {
+	stays := drawLines(200, func(_ int, rng *rand.Rand) string {
+		from, days := rng.IntN(700), 1+rng.IntN(20)
+		return fmt.Sprintf("%s|%s|%d", day(2023, from), day(2023, from+days), days)
+	})
+	c := newAutoCase(t, "from|to|days", linesOf("2023-03-04|2031-11-20|5", "2023-06-01|2023-06-08|70"), stays).numeric(2)
+	c.daysApart().wantRepairs(0.6, "0: 2031-11-20 -> 2023-03-09", "1: 70 -> 7")
+}
+
+// hires has two dates, the days between them, a rate and the total. A few totals
+// are ten times too large, and a few days and dates are mistyped.
+func hires(t *testing.T, first string) *autoCase {
+	rates := []int{29, 37, 41, 45, 53, 71, 83, 89, 97, 101, 113, 139}
+	lines := drawLines(4000, func(i int, rng *rand.Rand) string {
+		from, days, rate := rng.IntN(600), []int{1, 2, 2, 3, 3, 4, 5, 7, 10, 14}[rng.IntN(10)], rates[rng.IntN(len(rates))]
+		if i%25 == 24 {
+			days = 21 + rng.IntN(9)
+		}
+		total, to, shown := days*rate, day(2024, from+days), days
+		switch {
+		case i%200 == 0 && rate != 45:
+			total *= 10
+		case i%200 == 1 && days > 2:
+			shown *= 10
+		case i%400 == 2:
+			to = "2023" + to[4:]
+		}
+		return fmt.Sprintf("%s|%s|%d|%d|%d.00", day(2024, from), to, shown, rate, total)
+	})
+	return newAutoCase(t, "from|to|days|rate|total", linesOf(first), lines).
+		check(pudengine.Learned, func(n []float64) bool { return n[0]*n[1] == n[2] }, 2, 3, 4).daysApart()
+}
+
+func (c *autoCase) repairsOfFirstRow() (repairs []string) {
+	for r := range c.solve().Repairs(0) {
+		if r.Row == 0 {
+			repairs = append(repairs, c.describe(r))
+		}
+	}
+	return repairs
+}
+
+// Each by itself, 20 days and 900.00 pass for 2 days and 90.00.
+func TestAutoLeavesRareNumbersThatAFormulaBearsOut(t *testing.T) {
+	if got := hires(t, "2024-01-25|2024-02-14|20|45|900.00").repairsOfFirstRow(); got != nil {
+		t.Errorf("it changes correct cells: %q", got)
+	}
+}
+
+func TestAutoSolvesTwoFormulasOfOneRow(t *testing.T) {
+	got := hires(t, "2024-06-16|2019-06-24|7|37|0.00").repairsOfFirstRow()
+	if !slices.Equal(got, linesOf("0: 2019-06-24 -> 2024-06-23", "0: 0.00 -> 259.00")) {
+		t.Errorf("the repairs are %q", got)
+	}
 }

@@ -204,9 +204,14 @@ func (s *search) weighVersions(versions int) {
 	}
 	if s.opened == nil {
 		d.prune()
-	} else {
-		s.thin()
+		return
 	}
+	// The model's own repair may be what breaks the constraint, so it can be undone whole.
+	for _, i := range d.columns {
+		s.x[i] = s.byIndex[i].seen[s.row]
+	}
+	s.weighVersion(true)
+	s.thin()
 }
 
 // weighVersion adds x to the draft, and puts the best version back into x.
@@ -236,13 +241,14 @@ func (f *finding) prune() {
 
 // thin bounds the draft of a row with several opened cells, as the solver's work
 // grows with the square of its versions. It keeps the likeliest, and those that
-// differ from the best or the observed one in at most one known value.
+// differ from the best or the observed one in at most one known value, or from
+// the observed one in two that a comparison suggests.
 func (s *search) thin() {
 	f := &s.draft
 	sorted := slices.Sorted(slices.Values(f.scores))
 	floor := sorted[max(len(sorted)-2*openLimit, 0)]
 	f.keep(func(i int) bool {
-		changed, lost, repaired := 0, 0, 0
+		changed, lost, repaired, suggested := 0, 0, 0, 0
 		for k, v := range f.version(i) {
 			if v == unknown {
 				lost++
@@ -250,10 +256,12 @@ func (s *search) thin() {
 				changed++
 			}
 			if v != s.byIndex[f.columns[k]].seen[s.row] {
-				repaired++
+				if repaired++; slices.Contains(s.opened[f.columns[k]], v) && len(s.partners(s.byIndex[f.columns[k]])) > 0 {
+					suggested++
+				}
 			}
 		}
-		return f.scores[i] > floor || changed == 0 || changed+lost == 1 || repaired <= 1
+		return f.scores[i] > floor || changed == 0 || changed+lost == 1 || repaired <= 1 || repaired == 2 && suggested == 2
 	})
 }
 

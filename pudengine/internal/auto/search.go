@@ -347,6 +347,9 @@ func (s *search) realization(c *column, v relation.Value) float64 {
 		}
 	}
 	score := math.Log(c.kappa(v, c.shows(s.row)))
+	if v != c.seen[s.row] && s.borneOut(c, s.row) {
+		score += math.Log(unsolved)
+	}
 	s.kappas[c.index] = append(s.kappas[c.index], scored{v, score})
 	return score
 }
