@@ -36,7 +36,9 @@ func TestShardedResultEqualsTheWholeTablesUnderGivenWeights(t *testing.T) {
 				db.Float(`SELECT sum(pud_probability) FROM clean.places_probabilities WHERE id % 100 = 0`), 0.5)
 			db.WantNear(`SELECT pud_confidence FROM clean.first`, db.Float(`SELECT pud_probability FROM clean.places_probabilities WHERE id = 1`), 1e-9)
 			a, b := whole.Runs[0], sharded.Runs[0]
-			if a.Tables[0] != b.Tables[0] || a.Violations[0] != b.Violations[0] || a.Tables[0].RowsDropped == 0 || dry.Runs[0].Violations[0] != a.Violations[0] {
+			counted := a.Violations[0]
+			counted.SQL = "" // A dry run publishes no rows to select.
+			if a.Tables[0] != b.Tables[0] || a.Violations[0] != b.Violations[0] || a.Tables[0].RowsDropped == 0 || dry.Runs[0].Violations[0] != counted {
 				t.Errorf("the summaries differ:\n%+v\n%+v\n%+v", a, b, dry)
 			}
 		})
