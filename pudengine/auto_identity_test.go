@@ -118,3 +118,21 @@ func TestAutoSolvesTwoFormulasOfOneRow(t *testing.T) {
 		t.Errorf("the repairs are %q", got)
 	}
 }
+
+// The model alone would settle on 30 days, as other rows with that total have, and satisfy the check.
+func TestAutoWeighsEveryWayToMendAFormula(t *testing.T) {
+	lines := drawLines(3000, func(i int, rng *rand.Rand) string {
+		days, rate := []int{1, 3, 7, 10, 30, 70}[rng.IntN(6)], []int{29, 37, 41, 53}[rng.IntN(4)]
+		return fmt.Sprintf("%d|%d|%d", days, rate, days*rate*map[bool]int{true: 10, false: 1}[i%100 == 0 && days >= 10])
+	})
+	c := newAutoCase(t, "days|rate|total", linesOf("3|37|1110"), lines).check(pudengine.Learned, func(n []float64) bool { return n[0]*n[1] == n[2] }, 0, 1, 2)
+	var doubted []string
+	for cell := range c.solve().Cells(0) {
+		if second := cell.Values[min(1, len(cell.Values)-1)]; cell.Row == 0 && second.Probability > 1e-4 && second.Probability <= 0.5 {
+			doubted = append(doubted, c.table.Columns[cell.Column].Name)
+		}
+	}
+	if !slices.Contains(doubted, "days") || !slices.Contains(doubted, "total") {
+		t.Errorf("it doubts only %q", doubted)
+	}
+}

@@ -27,12 +27,30 @@ func (c Check) ground(ctx context.Context, tables []*ground.Table, out *ground.O
 	return ground.Check(ctx, tables[c.Relation], c.Expression, out)
 }
 
+// inspect suspects every cell that the check reads. Where it reads several, so it
+// does in the rows that break it as observed: the model may have settled on one
+// way to mend such a row, and left out the others.
 func (c Check) inspect(ctx context.Context, in *inspection) error {
 	columns := ground.Columns(c.Expression.Inputs(), 0)
-	return in.visit(ctx, c, func(rows []int32) {
-		in.wrong++
-		for _, j := range columns {
-			in.open(c.Relation, rows[0], j, nil)
+	var suspects []int32
+	collect := func(rows []int32) { suspects = append(suspects, rows[0]) }
+	if len(columns) > 1 && in.opens(c.Relation) {
+		observed := ground.Observed(in.solver.Relations[c.Relation].Table)
+		if err := ground.Check(ctx, observed, c.Expression, &ground.Output{Visit: collect}); err != nil {
+			return err
 		}
+		if float64(len(suspects)) > contradictedShare*float64(observed.Len()) {
+			suspects = nil // That is how the table is written, and no damage.
+		}
+	}
+	err := in.visit(ctx, c, func(rows []int32) {
+		in.wrong++
+		collect(rows)
 	})
+	for _, row := range suspects {
+		for _, j := range columns {
+			in.open(c.Relation, row, j, nil)
+		}
+	}
+	return err
 }

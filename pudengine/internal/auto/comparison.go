@@ -36,14 +36,8 @@ func (s *search) rivals(c *column) []*column {
 
 // learnComparisons finds how the compared quantities of a row usually relate.
 func (m *Model) learnComparisons() {
-	m.Params.Identities = nil
 	for _, c := range m.columns {
 		c.learnGaps(m.partners(c))
-	}
-	for _, columns := range m.spec.Compared {
-		if id, ok := m.findIdentity(columns); ok {
-			m.Params.Identities = append(m.Params.Identities, id)
-		}
 	}
 }
 
@@ -58,12 +52,15 @@ func (s *search) comparedRealization(c *column, v relation.Value) float64 {
 	p := c.kappaAt(&c.breach, v, c.shows(s.row))
 	if v != c.seen[s.row] {
 		p *= s.identityFactor(c, s.row, v)
+		if s.borneOut(c, s.row) {
+			p *= unsolved
+		}
 	}
 	return math.Log(p)
 }
 
 // offerComparisons suggests, to each cell that has rivals, their values, its own
-// with the other sign, and what an identity makes it.
+// with the other sign or in their year, and what an identity makes it.
 func (m *Model) offerComparisons(ctx context.Context, rows []int32) error {
 	s := newSearch(m)
 	for _, c := range m.columns {
@@ -102,10 +99,23 @@ func (s *search) comparedTexts(c *column) (texts []string) {
 	for _, d := range rivals {
 		if c.exchangeable(d, s.row) {
 			texts = append(texts, d.Text(d.seen[s.row]))
+		} else if c.spec.Kind == relation.Date && d.spec.Kind == relation.Date {
+			texts = append(texts, c.yearsNear(d, s.row)...)
 		}
 	}
 	if y := c.seen[s.row]; c.signed(y) {
 		texts = append(texts, negated(c.Text(y)))
+	}
+	return texts
+}
+
+// yearsNear returns a cell's date in the years that bring it as near to the date
+// in d as other rows have theirs.
+func (c *column) yearsNear(d *column, row int32) (texts []string) {
+	for _, text := range otherYears(c.Text(c.seen[row])) {
+		if math.Abs(c.number(text)-d.shownNumber(row)) <= gapSlack*c.noise.Gaps[d.Name] && len(texts) < openLimit {
+			texts = append(texts, text)
+		}
 	}
 	return texts
 }

@@ -44,6 +44,7 @@ func Fit(ctx context.Context, spec Spec, saved *Params) (*Model, error) {
 	if saved != nil {
 		return m, m.apply(ctx, false)
 	}
+	params.Identities = m.findIdentities()
 	params.Links = m.findStructure()
 	if sample := m.sample(); sample != nil {
 		small, err := newModel(ctx, *sample, params)

@@ -36,6 +36,15 @@ const (
 	singular = 1e-10
 )
 
+func (m *Model) findIdentities() (found []Identity) {
+	for _, columns := range m.spec.Compared {
+		if id, ok := m.findIdentity(columns); ok {
+			found = append(found, id)
+		}
+	}
+	return found
+}
+
 // findIdentity looks for one among the quantities that a check reads. Where several
 // could be its result, as in a sum, that is the largest.
 func (m *Model) findIdentity(indexes []int) (Identity, bool) {

@@ -22,13 +22,24 @@ const (
 	exactCount = 30
 )
 
-// shownNumbers returns an identity's numbers as a row shows them, with NaN for one
-// that is missing or breaks a check of its column.
-func (m *Model) shownNumbers(id *Identity, row int32) []float64 {
+// shownNumbers returns an identity's numbers in a row, with NaN for one that is
+// missing or breaks a check of its column. Those other than c's are as a declared
+// rule has them, if one does.
+func (m *Model) shownNumbers(id *Identity, c *column, row int32) []float64 {
 	n := slices.Repeat([]float64{math.NaN()}, len(id.Columns))
 	for k, q := range id.Columns {
-		if d := m.named(q.Name); d != nil && d.numbers != nil && d.allowed[d.seen[row]] == 1 {
-			n[k] = d.shownNumber(row)
+		d := m.named(q.Name)
+		if d == nil || d.numbers == nil {
+			continue
+		}
+		v := d.seen[row]
+		for _, r := range d.ruledBy {
+			if g := r.member[row]; d != c && !d.fixed(row) && r.Declared != "" && g >= 0 && r.rowsIn(g) >= quorum {
+				v = max(r.lead(g), relation.Null)
+			}
+		}
+		if d.allowed[v] == 1 {
+			n[k] = d.numbers[v]
 		}
 	}
 	return n
@@ -43,7 +54,7 @@ func (m *Model) borneOut(c *column, row int32) bool {
 		if at < 0 {
 			continue
 		}
-		if n := m.shownNumbers(id, row); id.holds(n, identitySlack) {
+		if n := m.shownNumbers(id, c, row); id.holds(n, identitySlack) {
 			if n[at] += id.Columns[at].Spread; !id.holds(n, identitySlack) {
 				return true
 			}
@@ -53,7 +64,7 @@ func (m *Model) borneOut(c *column, row int32) bool {
 }
 
 // solveFor returns the texts of a cell with which an identity holds in a row
-// whose other cells are as they show.
+// by its other cells.
 func (m *Model) solveFor(c *column, row int32) (texts []string) {
 	for i := range m.Params.Identities {
 		id := &m.Params.Identities[i]
@@ -61,7 +72,7 @@ func (m *Model) solveFor(c *column, row int32) (texts []string) {
 		if at < 0 {
 			continue
 		}
-		for _, solution := range id.solve(at, m.shownNumbers(id, row)) {
+		for _, solution := range id.solve(at, m.shownNumbers(id, c, row)) {
 			texts = append(texts, c.write(solution, id.Columns[at]))
 		}
 	}

@@ -319,6 +319,8 @@ func (s *search) linked(c *column, v relation.Value) float64 {
 	switch {
 	case v == unknown && s.clueless(c):
 		return k
+	case v == unknown && s.opened != nil && s.opened[c.index] != nil && c.nullable():
+		return k * c.unlisted() * float64(c.allowed[relation.Null]) // It will show as NULL.
 	case v == unknown:
 		return k * c.unlisted()
 	case !linked:
