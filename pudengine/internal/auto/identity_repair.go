@@ -139,6 +139,10 @@ func (m *Model) identityFactor(c *column, row int32, v relation.Value) float64 {
 			return unsolved * m.resultShare(id, row)
 		case v == relation.Null:
 			return m.resultShare(id, row)
+		case at == id.result() && c.curve == nil:
+			// The terms settle a result, so it is no less likely for being new to its column.
+			y := c.seen[row]
+			return staleResult * max(1, c.alone(y, y)/c.alone(v, y))
 		case at == id.result():
 			return staleResult
 		case !c.quantity():
