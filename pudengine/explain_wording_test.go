@@ -42,3 +42,15 @@ func TestEvidenceOfDamageNamesItsColumn(t *testing.T) {
 		t.Errorf("the evidence lacks %q:\n%s", want, got)
 	}
 }
+
+func TestEvidenceFromNeighbouringGroupsIsSaidToBeTheirs(t *testing.T) {
+	// Ten zips in a row share a city, and each has three rows. 10155 has only the mistyped one.
+	lines := drawLines(1200, func(i int, _ *rand.Rand) string { return fmt.Sprintf("%d|%s", 10000+i/3*10, madeUpName(i/30)) })
+	city := madeUpName(1)
+	c := newAutoCase(t, "zip|city", linesOf("10155|"+city[1:]), lines).fd(pudengine.Learned, zipIsFirst, 1)
+	c.model.Columns[0] = pudengine.ColumnSettings{Frozen: true}
+	want := fmt.Sprintf(`no other row has zip "10155", but of the values of zip that sort within 2 places of it, 5 go with %q, and 0 go with %q`, city, city[1:])
+	if got := evidenceFor(t, c.solve(), 0, 1); !strings.Contains(got, want) {
+		t.Errorf("the evidence lacks %q:\n%s", want, got)
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -202,9 +203,12 @@ func describeLink(l link, chosen, rival *search) string {
 	}
 	name := "the dependency " + list(e.Parents) + " -> " + c.Name + ": "
 	if !sameGroup {
-		return name + chosen.describeVotes(k, x) + "; " + rival.describeVotes(k, y)
+		return name + chosen.describeVotes(k, x) + chosen.describeNeighbours(l, x) + "; " + rival.describeVotes(k, y) + rival.describeNeighbours(l, y)
 	}
-	against, _ := k.witnesses(chosen.row, k.find(chosen.row, chosen.x), y)
+	against, others := k.witnesses(chosen.row, k.find(chosen.row, chosen.x), y)
+	if others == 0 {
+		return name + chosen.describeVotes(k, x) + chosen.describeNeighbours(l, x, y)
+	}
 	return fmt.Sprintf("%s%s, and %s %s", name, chosen.describeVotes(k, x), plural(against, "says", "say"), quote(c, y))
 }
 
@@ -220,4 +224,37 @@ func (s *search) describeVotes(k *classes, v relation.Value) string {
 	}
 	return fmt.Sprintf("of %s with %s, %s %s",
 		plural(others, "other row", "other rows"), list(parts), plural(agree, "says", "say"), quote(k.child, max(v, relation.Null)))
+}
+
+// describeNeighbours says what a rule draws on for a version that is alone in its
+// group: how many groups that sort nearby have each of some values. It cites the
+// neighbourhood that counts most, and is empty if the link has none.
+func (s *search) describeNeighbours(l link, values ...relation.Value) string {
+	r, ok := l.(*rule)
+	if !ok || r.nearby == nil || len(r.Nearby) != len(reaches) {
+		return ""
+	}
+	g := r.find(s.row, s.x)
+	if _, others := r.witnesses(s.row, g, relation.Null); others > 0 || g < 0 || int(g) >= len(r.nearby.rank) {
+		return ""
+	}
+	share := func(v relation.Value, i int) float64 {
+		return r.nearby.shares(g, r.member[s.row], max(v, relation.Null))[i]
+	}
+	cited, most := len(reaches)-1, 0.0
+	for i, weight := range r.Nearby {
+		lead := share(values[0], i)
+		for _, v := range values[1:] {
+			lead -= share(v, i)
+		}
+		if effect := weight * math.Abs(lead); effect > most {
+			cited, most = i, effect
+		}
+	}
+	var counts []string
+	for _, v := range values {
+		groups := int(math.Round(share(v, cited) * float64(min(2*int(reaches[cited]), len(r.nearby.ranks)))))
+		counts = append(counts, plural(groups, "goes", "go")+" with "+quote(r.child, max(v, relation.Null)))
+	}
+	return fmt.Sprintf(", but of the values of %s that sort within %d places of it, %s", r.parents[0].Name, reaches[cited], strings.Join(counts, ", and "))
 }
