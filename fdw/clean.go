@@ -23,9 +23,10 @@ type CleanOptions struct {
 // Clean cleans tables and publishes the results.
 //
 // Each set of tables tied by constraints is one run: it is read from one
-// snapshot and published in one transaction. A run that fails leaves its last
-// results in place and does not stop the others. Clean returns every run, and
-// the errors of those that failed.
+// snapshot and published in one transaction. A view that reads published results
+// is cleaned after their table. A run that fails leaves its last results in
+// place and does not stop the others. Clean returns every run, and the errors of
+// those that failed.
 func (c *Client) Clean(ctx context.Context, opts CleanOptions) ([]Run, error) {
 	groups, err := c.groups(ctx, opts.Tables)
 	if err != nil {
