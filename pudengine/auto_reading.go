@@ -1,10 +1,12 @@
 package pudengine
 
 import (
+	"context"
 	"maps"
 	"math"
 	"slices"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/auto"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/choice"
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/reading"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
@@ -32,6 +34,15 @@ func (f *autoFit) readText(labels []Label) {
 	}
 }
 
+// weighReadings lets a column's checks have their say in how it is read.
+func (f *autoFit) weighReadings(ctx context.Context, column int, checks []valueCheck) error {
+	if len(checks) == 0 {
+		return nil
+	}
+	allowed := func(values []relation.Value) ([]float64, error) { return f.allowed(ctx, column, checks, values) }
+	return f.state.Reading.Weigh(f.table, f.read, column, reading.Checks{Allowed: allowed, Firm: auto.FirmCheck})
+}
+
 // cells returns a column's values as they are most likely to be read.
 func (f *autoFit) cells(column int) []relation.Value {
 	if c := f.read.Columns[column]; c != nil {
@@ -56,7 +67,7 @@ func (f *autoFit) masked(column int) bool {
 	c, nulls, placeholders := f.table.Columns[column], 0.0, false
 	for row, v := range f.cells(column) {
 		if v == relation.Null {
-			nulls, placeholders = nulls+1, placeholders || reading.IsPlaceholder(c.Text(c.Cells[row]))
+			nulls, placeholders = nulls+1, placeholders || c.Cells[row] != relation.Null && reading.IsBlank(c.Text(c.Cells[row]))
 		}
 	}
 	return placeholders && nulls < usualPlaceholder*float64(f.table.Len())
@@ -64,7 +75,8 @@ func (f *autoFit) masked(column int) bool {
 
 // doubtPlaceholders lowers the chance that a rare placeholder means NULL. In a
 // table with other damage it more often stands where a value was lost, and unless
-// the core finds that value, the cell is better left as it is.
+// the core finds that value, the cell is better left as it is, as far as the
+// checks let it stay.
 func (f *autoFit) doubtPlaceholders() {
 	for i, read := range f.read.Columns {
 		c := f.table.Columns[i]
@@ -80,7 +92,8 @@ func (f *autoFit) doubtPlaceholders() {
 			if r == nil || r.Noise != reading.Placeholder || len(r.Options) != 2 || r.Options[0].Value != relation.Null {
 				continue
 			}
-			r.Options[0].Probability *= max(share*share/(share*share+usualPlaceholder*usualPlaceholder), shares[relation.Null])
+			usual := max(share*share/(share*share+usualPlaceholder*usualPlaceholder), shares[relation.Null])
+			r.Options[0].Probability *= usual + (1-usual)*r.Objection
 			r.Options[1].Probability = 1 - r.Options[0].Probability
 		}
 	}

@@ -55,7 +55,10 @@ func (f *autoFit) spec(ctx context.Context) (auto.Spec, error) {
 			}
 		}
 	}
-	for i := range f.table.Columns {
+	for i, c := range f.table.Columns {
+		if err := f.weighReadings(ctx, i, checks[i]); err != nil {
+			return spec, fmt.Errorf("the checks on column %s: %w", c.Name, err)
+		}
 		spec.Columns = append(spec.Columns, f.columnSpec(i, checks[i], spec.FDs))
 	}
 	return spec, nil

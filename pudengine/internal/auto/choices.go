@@ -94,7 +94,7 @@ func (c *column) publishable(row int32, v relation.Value, opened bool) (relation
 	switch {
 	case v != unknown:
 		return v, c.allowed[v] > 0
-	case c.allowed[y] > 0 && (!opened && c.allowed[y] > firmCheck || !nullable) && !c.contested(row):
+	case c.allowed[y] > 0 && (!opened && c.allowed[y] > FirmCheck || !nullable) && !c.contested(row):
 		return y, true
 	}
 	return relation.Null, nullable

@@ -10,10 +10,10 @@ import (
 // noise of their own: any kind may be behind one, without that casting doubt on
 // the cells that keep the check.
 
-// firmCheck is the most that a column's checks may leave of a value's K for the
+// FirmCheck is the most that a column's checks may leave of a value's K for the
 // value to give way to NULL. A learned check is that firm while no more than a
 // fifth of the rows break it.
-const firmCheck = 0.01
+const FirmCheck = 0.01
 
 // breaches reports whether y is a value that the column's own checks object to.
 func (c *column) breaches(y relation.Value) bool {

@@ -85,7 +85,9 @@ func (p *Params) Apply(t *relation.Table) *Result {
 	res.keepRecorded(t, counted)
 	res.Joints = p.joints(t, counted, res.Columns)
 	res.fill(t)
-	res.Rates = res.rates(counted)
+	for i, c := range counted {
+		res.Rates = append(res.Rates, res.rates(i, c)...)
+	}
 	return res
 }
 
@@ -97,7 +99,10 @@ func (p *columnParams) readers(c *census) []reader {
 		if !p.Frozen && p.Domain == nil && !p.NotNull {
 			readers = append(readers, unless(p.Right, sentinelReader(c, &p.Typed.Type)))
 		}
-		return append(readers, p.Typed.read)
+		if p.Frozen {
+			return append(readers, p.Typed.read)
+		}
+		return append(readers, p.slipReader(c))
 	}
 	if p.Domain != nil {
 		return []reader{unless(p.Right, p.readOutsideDomain)}

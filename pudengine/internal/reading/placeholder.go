@@ -59,6 +59,9 @@ func placeholderKindOf(text string) placeholderKind {
 // IsPlaceholder says whether text is a well-known way to write that there is no value.
 func IsPlaceholder(text string) bool { return placeholderKindOf(text) != 0 }
 
+// IsBlank says whether text is a placeholder, or empty but for white space.
+func IsBlank(text string) bool { return IsPlaceholder(text) || trim(text) == "" }
+
 const (
 	// placeholderProbability is that of a placeholder that does not fit its
 	// column standing for no value.
@@ -109,7 +112,7 @@ func placeholderReader(c *census) reader {
 // readOutsideDomain reads as NULL the placeholders that a domain does not list.
 func (p *columnParams) readOutsideDomain(_ relation.Value, text string) *guess {
 	listed := func(value string) bool { return strings.EqualFold(value, trim(text)) }
-	if p.NotNull || !IsPlaceholder(text) && trim(text) != "" || slices.ContainsFunc(p.Domain, listed) {
+	if p.NotNull || !IsBlank(text) || slices.ContainsFunc(p.Domain, listed) {
 		return nil
 	}
 	return &guess{

@@ -56,6 +56,7 @@ type Noise string
 const (
 	Typed       Noise = "typed text"
 	Unreadable  Noise = "unreadable"
+	Mistyped    Noise = "typo"
 	Rewritten   Noise = "rewrite"
 	Escaped     Noise = "escaping"
 	Misencoded  Noise = "encoding"
@@ -98,10 +99,13 @@ func (c *Column) Reading(observed relation.Value) *Reading {
 type Reading struct {
 	Noise Noise
 	// Options lists the readings, the most likely first. Their probabilities add
-	// up to 1. In a column with no Type, the observed value is among them.
+	// up to 1. In a column with no Type, the observed value is among them,
+	// unless a domain or a hard check rules it out.
 	Options []Option
 	// Reason is one sentence that explains the options other than the observed.
 	Reason string
+	// Objection is the share of its weight that checks took from the observed value.
+	Objection float64
 }
 
 // Option is one way to read a value.

@@ -48,31 +48,29 @@ func (r *Result) joins(column int) bool {
 	return slices.ContainsFunc(r.Joints, func(j Joint) bool { return j.Columns[0] == column || j.Columns[1] == column })
 }
 
-func (r *Result) rates(counted []*census) []Rate {
-	var rates []Rate
-	for i, c := range r.Columns {
-		if c == nil {
+func (r *Result) rates(column int, counted *census) (rates []Rate) {
+	c := r.Columns[column]
+	if c == nil {
+		return nil
+	}
+	hit := map[Noise]float64{}
+	for v, reading := range c.readings {
+		if reading == nil {
 			continue
 		}
-		hit := map[Noise]float64{}
-		for v, reading := range c.readings {
-			if reading == nil {
-				continue
-			}
-			for _, o := range reading.Options {
-				if !o.Same {
-					hit[reading.Noise] += o.Probability * float64(counted[i].counts[v])
-				}
+		for _, o := range reading.Options {
+			if !o.Same {
+				hit[reading.Noise] += o.Probability * float64(counted.counts[v])
 			}
 		}
-		for _, j := range r.Joints {
-			if slices.Contains(j.Columns[:], i) {
-				hit[j.Noise] += j.Probability * float64(len(j.Rows))
-			}
+	}
+	for _, j := range r.Joints {
+		if slices.Contains(j.Columns[:], column) {
+			hit[j.Noise] += j.Probability * float64(len(j.Rows))
 		}
-		for _, noise := range slices.Sorted(maps.Keys(hit)) {
-			rates = append(rates, Rate{Column: i, Noise: noise, Value: hit[noise] / float64(len(c.Cells))})
-		}
+	}
+	for _, noise := range slices.Sorted(maps.Keys(hit)) {
+		rates = append(rates, Rate{Column: column, Noise: noise, Value: hit[noise] / float64(len(c.Cells))})
 	}
 	return rates
 }

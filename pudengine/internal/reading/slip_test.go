@@ -1,0 +1,31 @@
+package reading
+
+import "testing"
+
+func TestSlipsInTypedText(t *testing.T) {
+	words := repeated(30, "true", "false")
+	for _, s := range []struct {
+		as         *Type
+		text, want string
+		others     []string
+	}{
+		{boolean, "ture", "true", words},
+		{boolean, "FALSSE", "false", words},
+		{boolean, "rue", "true", words},
+		{boolean, "fakse", "false", words},
+		{boolean, "yse", "true", repeated(30, "Yes", "No")},
+		{date, "5 Mrach 2020", "2020-03-05", repeated(30, "5 March 2020", "9 April 2020")},
+		{boolean, "tuer", nullText, words},
+		{boolean, "yse", nullText, append(repeated(1, "yes"), words...)},
+		{boolean, "onf", nullText, repeated(30, "on")},
+		{boolean, "x", nullText, repeated(30, "t")},
+		{boolean, "none", nullText, repeated(30, "non", "oui")},
+		{date, "5 Jux 2020", nullText, append(repeated(30, "5 Jun 2020"), "5 Jul 2020")},
+		{date, "30 Feb 2020", nullText, repeated(30, "20 Feb 2020")},
+		{smallint, "12.5", nullText, repeated(30, "125")},
+	} {
+		if got := readAmong(t, ColumnSpec{Type: s.as}, s.text, s.others); got.text != s.want {
+			t.Errorf("%q beside %q = %+v, want %q", s.text, s.others[0], got, s.want)
+		}
+	}
+}
