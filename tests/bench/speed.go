@@ -56,6 +56,8 @@ func newSpeedCommand(o *options) *cobra.Command {
 		fmt.Sprint("the shapes of the table, of ", example.Variants(), "; repeated is subset repair under one key"))
 	cmd.Flags().StringVar(&opts.KeepOdds, "keep-odds", "", "give the repeated variant this keep_odds, instead of learning the odds")
 	cmd.Flags().BoolVar(&opts.Again, "again", false, "also time a second clean, which replaces the results of the first")
+	cmd.Flags().BoolVar(&opts.CleanOnly, "clean-only", false, "time clean alone, with no baseline and no score")
+	cmd.MarkFlagsMutuallyExclusive("again", "clean-only")
 	return cmd
 }
 
@@ -102,6 +104,10 @@ func (r *speedReport) add(orders example.Orders, s bench.Speed) {
 	r.previous[orders.Variant] = s
 
 	name, rows := string(orders.Variant), strconv.Itoa(orders.Rows)
+	if s.Copy == 0 {
+		r.cleaning.add(name, rows, seconds(s.Clean.Wall), "", "", growth, seconds(s.Clean.CPU), mebibytes(s.Clean.PeakBytes), "", "", "")
+		return
+	}
 	r.baselines.add(name, rows, seconds(s.Copy), vote, voteF1, ratio(s.CopyView, s.Copy), strconv.FormatBool(s.UsesIndex))
 	r.cleaning.add(name, rows, seconds(s.Clean.Wall), overVote, ratio(s.Clean.Wall, s.Copy), growth,
 		seconds(s.Clean.CPU), mebibytes(s.Clean.PeakBytes), share(s.Score.F1()), share(s.Score.CalibrationError()), again)

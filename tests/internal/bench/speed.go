@@ -38,6 +38,8 @@ type SpeedOptions struct {
 	KeepOdds string
 	// Again has the table cleaned a second time.
 	Again bool
+	// CleanOnly leaves out the baselines and the scores, which take most of the time.
+	CleanOnly bool
 }
 
 // Speed times `pud-fdw clean` on generated orders, beside its baselines. The
@@ -51,6 +53,10 @@ func (l *Lab) Speed(ctx context.Context, orders example.Orders, opts SpeedOption
 			if err := s.exec(ctx, "SELECT pud.register('orders', keep_odds => $1)", opts.KeepOdds); err != nil {
 				return err
 			}
+		}
+		if opts.CleanOnly {
+			speed.Clean, err = s.clean(ctx)
+			return err
 		}
 		if speed.Copy, err = s.timeCopy(ctx, s.source()); err != nil {
 			return err
