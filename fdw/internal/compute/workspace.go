@@ -10,7 +10,7 @@ import (
 func workspace(registration *catalog.Relation) source.Workspace {
 	switch {
 	case registration.KeepOdds != nil:
-		return source.Workspace{PerRow: 150}
+		return source.Workspace{PerRow: 100}
 	case registration.Repair == catalog.Subset:
 		return source.Workspace{PerRow: 16}
 	case registration.Candidates != nil || registration.Model == catalog.Gibbs:

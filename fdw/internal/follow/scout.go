@@ -19,6 +19,8 @@ const (
 	mostEarly = 100
 	// scoutShare is the most of its time that the database spends on the scout's scans.
 	scoutShare = 0.2
+	// behindPoll is the time between two looks while the stream lags, which is seldom for long.
+	behindPoll = 200 * time.Millisecond
 )
 
 // scout repairs the changed rows of a large table early, beside the follower's
@@ -33,6 +35,8 @@ type scout struct {
 	basis *basis
 	// seen is the snapshot of the last pass.
 	seen snapshot
+	// behind says that the stream which should tell of the changes then lagged.
+	behind bool
 }
 
 // adopt sets the basis, which may be nil.
@@ -58,19 +62,20 @@ func (s *scout) watch(ctx context.Context) {
 			time.Sleep(gather)
 		case <-time.After(pause):
 		}
-		pause = max(s.follower.Poll, time.Duration(float64(s.pass(ctx))/scoutShare))
+		pause = s.pass(ctx)
 	}
 }
 
 // pass repairs the rows that changed since the last one. It returns the time
-// that it spent on polling.
-func (s *scout) pass(ctx context.Context) (spent time.Duration) {
+// until the next is due.
+func (s *scout) pass(ctx context.Context) (pause time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	f, b := s.follower, s.basis
 	if b == nil {
-		return 0
+		return f.Poll
 	}
+	var spent time.Duration
 	err := f.Pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
 		reader, err := db.Begin(ctx, conn.Conn())
 		if err != nil {
@@ -97,7 +102,10 @@ func (s *scout) pass(ctx context.Context) (spent time.Duration) {
 	if err != nil && ctx.Err() == nil {
 		f.Log.Info("cannot repair early: the changes wait for a run", "table", b.shape.Label, "error", db.Explain(err))
 	}
-	return spent
+	if pause = f.Poll; s.behind {
+		pause = min(pause, behindPoll)
+	}
+	return max(pause, time.Duration(float64(spent)/scoutShare))
 }
 
 // changes returns the keys of the rows that changed since the last pass, or more
@@ -108,7 +116,8 @@ func (s *scout) changes(ctx context.Context, r db.Reader) (keys []string, err er
 	if err != nil {
 		return nil, err
 	}
-	if s.seen = now; !now.equals(last) && (b.polled || s.follower.Stream.lags(position)) {
+	s.seen, s.behind = now, !b.polled && s.follower.Stream.lags(position)
+	if !now.equals(last) && (b.polled || s.behind) {
 		if keys, err = b.writtenSince(ctx, r, last); err != nil {
 			return nil, err
 		}

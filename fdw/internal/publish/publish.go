@@ -53,8 +53,9 @@ func (run *Run) Publish(ctx context.Context, conn *pgx.Conn, s *compute.Solution
 		return Outcome{}, err
 	}
 	for _, t := range tables {
-		if !t.fresh && !t.patched && !outcome.Superseded {
-			// The results stand either way, and autovacuum does this in the end.
+		if !t.fresh && run.Ledger == nil && !outcome.Superseded {
+			// The results stand either way, and autovacuum does this in the end. A
+			// follower leaves it to that, as the next change may be waiting.
 			_, _ = conn.Exec(ctx, t.result.VacuumStore())
 		}
 	}
