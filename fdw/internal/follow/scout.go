@@ -19,7 +19,8 @@ const (
 	mostEarly = 100
 	// scoutShare is the most of its time that the database spends on the scout's scans.
 	scoutShare = 0.2
-	// behindPoll is the time between two looks while the stream lags, which is seldom for long.
+	// behindPoll is the time between two looks while the stream lags. That is seldom
+	// for long, so the scans may then take half of the time.
 	behindPoll = 200 * time.Millisecond
 )
 
@@ -102,10 +103,10 @@ func (s *scout) pass(ctx context.Context) (pause time.Duration) {
 	if err != nil && ctx.Err() == nil {
 		f.Log.Info("cannot repair early: the changes wait for a run", "table", b.shape.Label, "error", db.Explain(err))
 	}
-	if pause = f.Poll; s.behind {
-		pause = min(pause, behindPoll)
+	if s.behind {
+		return max(min(f.Poll, behindPoll), spent)
 	}
-	return max(pause, time.Duration(float64(spent)/scoutShare))
+	return max(f.Poll, time.Duration(float64(spent)/scoutShare))
 }
 
 // changes returns the keys of the rows that changed since the last pass, or more
