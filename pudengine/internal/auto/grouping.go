@@ -3,6 +3,7 @@ package auto
 import (
 	"slices"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -90,7 +91,7 @@ func (g *grouping) numberTuples() {
 	for row := range g.member {
 		key, whole := uint64(0), g.covers == nil || g.covers[row]
 		for _, c := range g.by {
-			key, whole = mix(key+uint64(c.now[row])), whole && c.now[row] > relation.Null
+			key, whole = factor.Mix(key+uint64(c.now[row])), whole && c.now[row] > relation.Null
 		}
 		if !whole {
 			g.member[row] = outside
@@ -116,7 +117,7 @@ func (g *grouping) find(row int32, x []relation.Value) int32 {
 		if v == relation.Null {
 			return outside
 		}
-		key, known = mix(key+uint64(v)), known && v != unknown
+		key, known = factor.Mix(key+uint64(v)), known && v != unknown
 	}
 	if len(g.by) == 1 {
 		if id := int32(x[g.by[0].index]); known && int(id) < g.size() {

@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -77,7 +78,7 @@ func sameButForStyle(x, y string) bool {
 
 func styleless(s string) (hash uint64) {
 	for r, rest := plain(s); r != 0; r, rest = plain(rest) {
-		hash = mix(hash + uint64(r))
+		hash = factor.Mix(hash + uint64(r))
 	}
 	return hash
 }

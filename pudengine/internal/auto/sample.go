@@ -3,6 +3,7 @@ package auto
 import (
 	"context"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -33,7 +34,7 @@ func (m *Model) sample() *Spec {
 		if finest != nil && finest.seen[row] != relation.Null && int(finest.count[finest.seen[row]]) < m.rows/want*surveyGroup {
 			key = uint64(finest.seen[row])
 		}
-		if mix(key)>>32 < share {
+		if factor.Mix(key)>>32 < share {
 			rows = append(rows, row)
 		}
 	}

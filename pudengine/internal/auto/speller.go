@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/auto/internal/spell"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -31,7 +32,7 @@ func (c *column) exemplars(wanted func(v int) bool) (texts []string, taken []boo
 	taken = make([]bool, len(c.count))
 	stride := uint64(c.distinct/ngramSample + 1)
 	for v := 1; v < len(c.count); v++ {
-		if c.count[v] > 0 && mix(uint64(v))%stride == 0 && wanted(v) {
+		if c.count[v] > 0 && factor.Mix(uint64(v))%stride == 0 && wanted(v) {
 			text := c.Text(relation.Value(v))
 			taken[v], texts = true, append(texts, text[:min(len(text), longText)])
 		}

@@ -3,6 +3,7 @@ package auto
 import (
 	"math"
 
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/factor"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -39,7 +40,7 @@ func newPanel(g *grouping, budget int) *panel {
 	p, share := &panel{rows: len(g.member)}, min(float64(budget)/float64(capped), 1)
 	for id := range int32(g.size()) {
 		all := g.members(id)
-		if len(all) < 2 || float64(mix(uint64(id)+1)>>11) >= share*(1<<53) {
+		if len(all) < 2 || float64(factor.Mix(uint64(id)+1)>>11) >= share*(1<<53) {
 			continue
 		}
 		rows := make([]int32, min(len(all), each))
