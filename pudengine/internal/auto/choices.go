@@ -51,7 +51,7 @@ func (m *Model) Choices(ctx context.Context, open []choice.Opening) ([]choice.Ch
 			c.LogWeights[a] = math.Log(p)
 		}
 	}
-	return choices, nil
+	return m.copies.spread(choices), nil
 }
 
 // resolve turns a finding into versions that can be published, in the pool's

@@ -23,6 +23,7 @@ type Contrast struct {
 
 // Explain takes apart log K·κ of the chosen version, less that of the rival.
 func (m *Model) Explain(c Contrast) []choice.Term {
+	c.Row = m.copies.modelRow(c.Row)
 	chosen, rival := m.versionOf(c, c.Chosen), m.versionOf(c, c.Rival)
 	var terms []choice.Term
 	for _, col := range m.columns {
@@ -146,12 +147,12 @@ func (s *search) scoreWith(c *column, v relation.Value) float64 {
 
 // Rival returns the best value of a cell other than v, if it has a candidate.
 func (m *Model) Rival(row, index int, v relation.Value) (rival relation.Value, ok bool) {
-	c := m.byIndex[index]
-	if c == nil || c.fixed(int32(row)) {
+	c, at := m.byIndex[index], m.copies.modelRow(int32(row))
+	if c == nil || c.fixed(at) {
 		return rival, false
 	}
 	s, best := newSearch(m), math.Inf(-1)
-	s.load(int32(row))
+	s.load(at)
 	for _, other := range s.candidates(c, true, nil) {
 		if other == v || other == unknown || c.allowed[other] == 0 {
 			continue
@@ -165,11 +166,11 @@ func (m *Model) Rival(row, index int, v relation.Value) (rival relation.Value, o
 
 // Damage names the kind of noise that most likely turned v into what a cell shows.
 func (m *Model) Damage(row, index int, v relation.Value) string {
-	c := m.byIndex[index]
-	if c == nil || int(v) >= len(c.count) || v == c.seen[row] {
+	c, at := m.byIndex[index], m.copies.modelRow(int32(row))
+	if c == nil || int(v) >= len(c.count) || v == c.seen[at] {
 		return ""
 	}
-	return m.culprit(c, int32(row), v).name
+	return m.culprit(c, at, v).name
 }
 
 func describeNoise(c *column, chosen, rival *search) string {
@@ -180,7 +181,7 @@ func describeNoise(c *column, chosen, rival *search) string {
 		}
 		return s.likeliestKind(c, s.x[c.index]).name
 	}
-	shown := quote(c, cmp.Or(seen, c.Cells[chosen.row])) // A placeholder is seen as NULL.
+	shown := quote(c, cmp.Or(seen, chosen.observed(c))) // A placeholder is seen as NULL.
 	switch {
 	case y == seen:
 		return fmt.Sprintf("the chance that %s is damaged into %s (%s)", quote(c, x), shown, culprit(chosen))

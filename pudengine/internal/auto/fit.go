@@ -37,7 +37,7 @@ func Fit(ctx context.Context, spec Spec, saved *Params) (*Model, error) {
 	if params.Noise == nil {
 		params.Noise = map[string]*Noise{}
 	}
-	m, err := newModel(ctx, spec, params)
+	m, err := newModel(ctx, spec, findCopies(spec), params)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +47,7 @@ func Fit(ctx context.Context, spec Spec, saved *Params) (*Model, error) {
 	params.Identities = m.findIdentities()
 	params.Links = m.findStructure()
 	if sample := m.sample(); sample != nil {
-		small, err := newModel(ctx, *sample, params)
+		small, err := newModel(ctx, *sample, copies{}, params)
 		if err != nil {
 			return nil, err
 		}

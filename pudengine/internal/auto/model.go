@@ -14,8 +14,11 @@ import (
 type Model struct {
 	Params *Params
 
-	spec Spec
-	rows int
+	// spec and all numbers of rows leave out the copies, but for those that the
+	// exported methods take and return.
+	spec   Spec
+	copies copies
+	rows   int
 	// columns lists the modelled columns, parents first. byIndex has them by
 	// their position in the table, with nil for the others.
 	columns, byIndex []*column
@@ -27,10 +30,14 @@ type Model struct {
 	opened map[int32][][]relation.Value
 }
 
-func newModel(ctx context.Context, spec Spec, params *Params) (*Model, error) {
-	m := &Model{Params: params, spec: spec, rows: spec.Table.Len(), byIndex: make([]*column, len(spec.Columns))}
+func newModel(ctx context.Context, spec Spec, left copies, params *Params) (*Model, error) {
+	spec = left.without(spec)
+	m := &Model{Params: params, spec: spec, copies: left, rows: spec.Table.Len(), byIndex: make([]*column, len(spec.Columns))}
+	if left.tableRows != nil {
+		m.rows = len(left.tableRows)
+	}
 	for i, cs := range spec.Columns {
-		if cs.Skip && i != spec.Source {
+		if !spec.reads(i) {
 			continue
 		}
 		c, err := newColumn(ctx, spec.Table.Columns[i], i, cs)

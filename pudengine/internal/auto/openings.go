@@ -32,6 +32,7 @@ func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, e
 	indexes := map[*relation.Value]*spell.Index{}
 	for _, o := range open {
 		c := m.byIndex[o.Column]
+		o.Row = m.copies.modelRow(o.Row)
 		if c == nil || c.fixed(o.Row) {
 			continue
 		}

@@ -15,22 +15,22 @@ import (
 // Reason says in one sentence why a cell should have the value v: what speaks
 // for v, and how the cell differs from it. It is empty if v is no change.
 func (m *Model) Reason(row, index int, v relation.Value) string {
-	c := m.byIndex[index]
-	if c == nil || int(v) >= len(c.count) || v == c.seen[row] {
+	c, at := m.byIndex[index], m.copies.modelRow(int32(row))
+	if c == nil || int(v) >= len(c.count) || v == c.seen[at] {
 		return ""
 	}
-	y := c.seen[row]
+	y := c.seen[at]
 	if v == relation.Null {
-		if support := c.ruleSupport(int32(row), v); support != "" {
+		if support := c.ruleSupport(at, v); support != "" {
 			return support
 		}
 		return quote(c, y) + " breaks a constraint, and no other value is likely"
 	}
-	difference := m.culprit(c, int32(row), v).describe(c, v, y)
+	difference := m.culprit(c, at, v).describe(c, v, y)
 	if c.allowed[y] < 1 && y != relation.Null {
 		difference += ", and the observed value is not allowed"
 	}
-	return c.support(int32(row), v) + "; " + difference
+	return c.support(at, v) + "; " + difference
 }
 
 // culprit returns the kind of noise that most likely turned v into what a cell
@@ -53,7 +53,7 @@ func (s *search) likeliestKind(c *column, v relation.Value) *kind {
 	}
 	shares := c.blame(r, v, c.shows(s.row))
 	k := max(slices.Index(shares[:], slices.Max(shares[:])), 0)
-	return cmp.Or(c.standIn(s.row, k), &kinds[k])
+	return cmp.Or(s.standIn(c, k), &kinds[k])
 }
 
 func (c *column) support(row int32, v relation.Value) string {

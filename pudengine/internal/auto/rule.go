@@ -173,7 +173,7 @@ func (r *rule) echoed(row int32) bool {
 // Confirms reports whether a rule bears out a cell as it was given to the model.
 func (m *Model) Confirms(row int32, column int) bool {
 	c := m.byIndex[column]
-	return c != nil && slices.ContainsFunc(c.ruledBy, func(r *rule) bool { return r.agrees(row) })
+	return c != nil && slices.ContainsFunc(c.ruledBy, func(r *rule) bool { return r.agrees(m.copies.modelRow(row)) })
 }
 
 // lead returns the value that most rows of a group show, or unknown.

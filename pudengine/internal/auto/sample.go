@@ -47,18 +47,13 @@ func (m *Model) part(rows []int32) *Spec {
 	for i, whole := range m.spec.Table.Columns {
 		c, spec := relation.NewColumn(whole.Name, whole.Kind), m.spec.Columns[i]
 		c.Cells = make([]relation.Value, len(rows))
-		if !spec.Skip || i == m.spec.Source {
+		if m.spec.reads(i) {
 			spec = partOf(c, whole, spec, rows, m.byIndex[i])
 		}
 		part.Table.Columns, part.Columns = append(part.Table.Columns, c), append(part.Columns, spec)
 	}
 	for _, fd := range m.spec.FDs {
-		if whole := fd.Covers; whole != nil {
-			fd.Covers = make([]bool, len(rows))
-			for i, row := range rows {
-				fd.Covers[i] = whole[row]
-			}
-		}
+		fd.Covers = pick(fd.Covers, rows)
 		part.FDs = append(part.FDs, fd)
 	}
 	return part

@@ -7,6 +7,7 @@ package auto
 
 import (
 	"context"
+	"slices"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
@@ -57,6 +58,30 @@ type FD struct {
 	Fixed bool
 	// Covers, if not nil, marks the rows that meet the FD's condition.
 	Covers []bool
+}
+
+// reads says whether the model looks at a column.
+func (s Spec) reads(column int) bool { return !s.Columns[column].Skip || column == s.Source }
+
+// inRule says whether a declared FD reads a column.
+func (s Spec) inRule(column int) bool {
+	return slices.ContainsFunc(s.FDs, func(fd FD) bool { return fd.Dependent == column || slices.Contains(fd.Determinant, column) })
+}
+
+// sameRow says whether two rows agree in all that the model knows of them.
+func (s Spec) sameRow(a, b int32) bool {
+	for i, c := range s.Columns {
+		if !s.reads(i) {
+			continue
+		}
+		observed := s.Table.Columns[i].Cells
+		x, first := c.Pinned[a]
+		y, second := c.Pinned[b]
+		if observed[a] != observed[b] || c.Cells[a] != c.Cells[b] || first != second || x != y {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(s.FDs, func(fd FD) bool { return fd.Covers != nil && fd.Covers[a] != fd.Covers[b] })
 }
 
 // unknown stands for all the values that are not among a cell's candidates.
