@@ -237,3 +237,16 @@ func TestAutoHeedsTheSignsThatTellADomainsValuesApart(t *testing.T) {
 	c.model.Columns[0] = pudengine.ColumnSettings{Domain: domain}
 	c.wantRepairs(0.9, "0: ab- -> AB-")
 }
+
+func TestAutoEstimatesAForbiddenNumberThatMayNotBeNull(t *testing.T) {
+	lines := drawLines(400, func(i int, rng *rand.Rand) string {
+		return fmt.Sprintf("%s|%.1f", madeUpName(i%8), float64(5+10*(i%8))*(0.96+0.08*rng.Float64()))
+	})
+	c := newAutoCase(t, "kind|weight", linesOf(madeUpName(3)+"|0"), times(3, madeUpName(5)+"|"), lines).
+		check(pudengine.Learned, func(n []float64) bool { return n[0] > 0 }, 1)
+	present := relation.Func(func(texts []string) float64 { return float64(min(len(texts[0]), 1)) }, c.cell(1))
+	first := repairsAt(c.with(pudengine.Learned, pudengine.Check{Expression: present}).solve(), 1)[0]
+	if n, _ := strconv.ParseFloat(c.table.Columns[1].Text(first.Value), 64); n < 33 || n > 37 {
+		t.Errorf("the repair is %s, want about 35", c.describe(first))
+	}
+}

@@ -136,3 +136,26 @@ func TestAutoWeighsEveryWayToMendAFormula(t *testing.T) {
 		t.Errorf("it doubts only %q", doubted)
 	}
 }
+
+// stays has two dates and the few nights between them.
+func stays(t *testing.T, first string) *autoCase {
+	lines := drawLines(600, func(_ int, rng *rand.Rand) string {
+		from, nights := rng.IntN(700), []int{0, 0, 0, 1, 1, 2, 3}[rng.IntN(7)]
+		return fmt.Sprintf("%s|%s|%d", day(2023, from), day(2023, from+nights), nights)
+	})
+	return newAutoCase(t, "from|to|nights", linesOf(first), lines).numeric(2)
+}
+
+func TestAutoIsUnsureWhichCellOfASumIsOffByOne(t *testing.T) {
+	repairs := slices.Collect(stays(t, "2024-03-10|2024-03-10|1").daysApart().solve().Repairs(0))
+	if len(repairs) != 1 || repairs[0].Probability > 0.75 {
+		t.Errorf("the repairs are %+v, want one that is in doubt", repairs)
+	}
+}
+
+func TestAutoRestoresTheYearThatGivesAUsualGap(t *testing.T) {
+	c := stays(t, "2023-02-03|2022-02-05|2")
+	c.table.Columns[0].Kind, c.table.Columns[1].Kind = relation.Date, relation.Date
+	ordered := relation.Predicate(func(texts []string) bool { return texts[0] <= texts[1] }, c.cell(0), c.cell(1))
+	c.with(pudengine.Learned, pudengine.Check{Expression: ordered}).wantRepairs(0.5, "0: 2022-02-05 -> 2023-02-05")
+}

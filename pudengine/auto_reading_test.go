@@ -1,6 +1,7 @@
 package pudengine_test
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -60,4 +61,43 @@ func TestAutoMendsASlipInTypedText(t *testing.T) {
 	c := newAutoCase(t, "paid", linesOf("ture", "Flase", "maybe"), times(40, "true", "false"))
 	c.model.Columns[0] = pudengine.ColumnSettings{Type: &pudengine.Type{Kind: relation.Boolean}}
 	c.wantExplained(c.wantRepairs(0.9, "0: ture -> true", "1: Flase -> false", "2: maybe -> "), "boolean")
+}
+
+func TestSpellingsOfOneTypedValueDoNotClash(t *testing.T) {
+	lines := drawLines(120, func(i int, _ *rand.Rand) string {
+		return madeUpName(i/6) + "|" + [][]string{{"true", "Y", "Yes"}, {"false", "N", "No"}}[i/6%2][i%3]
+	})
+	c := newAutoCase(t, "pet|insured", linesOf(madeUpName(0)+"|no"), lines).fd(pudengine.Learned, []int{0}, 1)
+	c.model.Columns[1] = pudengine.ColumnSettings{Type: &pudengine.Type{Kind: relation.Boolean}}
+	p := c.wantRepairs(0.5, "0: no -> true")
+	if v := p.Violations[0]; v.Observed != 12 || v.MLI != 0 {
+		t.Errorf("the violations are %+v, want 12 before and none after", v)
+	}
+	if e, err := p.ExplainCell(t.Context(), 0, 8, 1); err != nil || len(e.Breaches) > 0 {
+		t.Errorf("a spelling is explained as %+v, %v", e, err)
+	}
+}
+
+func TestAutoTakesALongCodeForTextAndNotForANumber(t *testing.T) {
+	code := func(i int) string { return fmt.Sprint(985112000000009 + i*7654321*10) }
+	lines := drawLines(300, func(i int, _ *rand.Rand) string { return code(i/6) + "|" + madeUpName(i/6) })
+	cut := drawLines(5, func(i int, _ *rand.Rand) string { return code(i)[:14] + "|" + madeUpName(i) })
+	c := newAutoCase(t, "chip|name", cut, lines).fd(pudengine.Learned, []int{0}, 1)
+	p := c.solve()
+	for _, r := range repairsAt(p, len(cut)) {
+		if r.Column != 0 || p.Damage(0, r) == "power of ten" {
+			t.Errorf("%s is a case of %s: %s", c.describe(r), p.Damage(0, r), r.Reason)
+		}
+	}
+}
+
+func TestAutoSaysHowItReadAUnitAndAnUnreadableText(t *testing.T) {
+	weights := drawLines(60, func(i int, _ *rand.Rand) string { return fmt.Sprintf("%s|%d.5", madeUpName(i/6), 1+i/6) })
+	c := newAutoCase(t, "pet|weight_kg", linesOf(madeUpName(4)+"|5500g", madeUpName(2)+"|heavy"), weights).fd(pudengine.Learned, []int{0}, 1)
+	c.model.Columns[1] = pudengine.ColumnSettings{Type: &pudengine.Type{Kind: relation.Number, Precision: 4, Scale: 1}}
+	for row, r := range repairsAt(c.solve(), 2) {
+		if want := []string{"main unit", `"heavy" is read as a missing value`}[row]; !strings.Contains(r.Reason, want) {
+			t.Errorf("%s has the reason %q, want %q", c.describe(r), r.Reason, want)
+		}
+	}
 }

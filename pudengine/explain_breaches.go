@@ -27,10 +27,7 @@ func (p *Posterior) breaches(ctx context.Context, id RowID, column int) ([]Breac
 	if m, ok := p.models[id.Relation].(*autoFit); ok {
 		rules = slices.Concat(rules, m.foundRules())
 	}
-	var observed []*ground.Table
-	for _, rel := range p.pud.Relations {
-		observed = append(observed, ground.Observed(rel.Table))
-	}
+	observed := asTyped(p.models, p.pud.observed())
 	var breaches []Breach
 	for i, constraint := range rules {
 		read := map[int][]int{}

@@ -53,10 +53,8 @@ func (s *solver) constraintParameters(reported []Parameter) []Parameter {
 }
 
 func (s *solver) countViolations(ctx context.Context, best []int32) ([]Violations, error) {
-	var observed, mli []*ground.Table
-	for _, rel := range s.Relations {
-		observed = append(observed, ground.Observed(rel.Table))
-	}
+	observed := asTyped(s.models, s.observed())
+	var mli []*ground.Table
 	all := make([]Violations, len(s.Constraints))
 	var counts []int64
 	for c, constraint := range s.Constraints {
@@ -65,7 +63,7 @@ func (s *solver) countViolations(ctx context.Context, best []int32) ([]Violation
 		if err == nil && (!s.weights[c].acts || s.weights[c].narrowed != nil) {
 			after = ground.Output{}
 			if mli == nil {
-				mli = tablesIn(s.tables, best)
+				mli = asTyped(s.models, tablesIn(s.tables, best))
 			}
 			err = constraint.Rule.ground(ctx, mli, &after)
 		}

@@ -63,6 +63,12 @@ func (s *search) clueless(c *column) bool {
 	return c.breaches(c.seen[s.row]) && len(c.in)+len(c.out) == 0 && c.nullable() && (s.opened == nil || s.opened[c.index] == nil)
 }
 
+// estimable reports whether a cell must give way, and other cells predict its quantity.
+func (c *column) estimable(row int32) bool {
+	y := c.seen[row]
+	return c.curve != nil && len(c.curve.parents) > 0 && y != relation.Null && c.allowed[y] <= FirmCheck
+}
+
 func (c *column) nullable() bool { return !c.spec.NotNull && c.allowed[relation.Null] > 0 }
 
 // outvoted reports whether a cell is in a group with a firm value, which leaves

@@ -51,12 +51,33 @@ func (s *search) comparedRealization(c *column, v relation.Value) float64 {
 	}
 	p := c.kappaAt(&c.breach, v, c.shows(s.row))
 	if v != c.seen[s.row] {
-		p *= s.identityFactor(c, s.row, v)
+		p = (p*s.identityFactor(c, s.row, v) + c.presumedRate()*s.nearMiss(c, s.row, v)) * s.gapFactor(c, v)
 		if s.borneOut(c, s.row) {
 			p *= unsolved
 		}
 	}
 	return math.Log(p)
+}
+
+// gapFactor corrects K, which judges each date alone, for how far a new date lies
+// from its rivals. One that closes an unusual gap gains what the column's spread
+// exceeds the usual gap by.
+func (s *search) gapFactor(c *column, v relation.Value) float64 {
+	factor := 1.0
+	if c.spec.Kind != relation.Date || c.curve == nil || v <= relation.Null {
+		return factor
+	}
+	for _, d := range s.rivals(c) {
+		usual := c.widestGap(d)
+		switch x := s.x[d.index]; {
+		case d.spec.Kind != relation.Date || x <= relation.Null:
+		case math.Abs(c.numbers[v]-d.numbers[x]) > usual:
+			factor *= unsolved
+		case !c.exchangeable(d, s.row) && x == d.seen[s.row]:
+			factor *= max(math.Sqrt(2*math.Pi)*c.curve.usualSpread()/(c.noise.Gaps[d.Name]+1), 1)
+		}
+	}
+	return factor
 }
 
 // offerComparisons suggests, to each cell that has rivals, their values, its own

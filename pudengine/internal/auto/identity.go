@@ -64,6 +64,13 @@ func (id *Identity) holds(n []float64, slack float64) bool {
 	return math.Abs(id.miss(n)) <= slack*id.Columns[id.result()].step()
 }
 
+// leverage returns by how many units of its last digit the result moves with one
+// such unit of a term, in a usual row.
+func (id *Identity) leverage(term int) float64 {
+	q := id.Columns[term]
+	return math.Abs(id.Coefficients[1<<term]) * q.step() / q.Spread / id.Columns[id.result()].step()
+}
+
 // solve returns the numbers at a position, the nearer first, with which the
 // identity holds. There may be two, as the check's own rounding is not known.
 func (id *Identity) solve(at int, row []float64) (solutions []float64) {

@@ -18,8 +18,11 @@ const (
 	// also goes wrong whenever a term is edited without it.
 	staleResult = 3
 	// exactCount is the credit of a term with few values, such as a count: a wrong
-	// result would seldom leave it exactly one of them.
+	// result would seldom leave it exactly one of them. Under a sum, any result does.
 	exactCount = 30
+	// nearMisses is the share of wrong quantities that are off by a few units of
+	// their last digit, as a date is by a day.
+	nearMisses = 0.5
 )
 
 // shownNumbers returns an identity's numbers in a row, with NaN for one that is
@@ -139,6 +142,8 @@ func (m *Model) identityFactor(c *column, row int32, v relation.Value) float64 {
 			return unsolved * m.resultShare(id, row)
 		case v == relation.Null:
 			return m.resultShare(id, row)
+		case at == id.result() && c.spec.Kind == relation.Date:
+			return 1 // A date is observed, and only the formula's form makes it the result.
 		case at == id.result() && c.curve == nil:
 			// The terms settle a result, so it is no less likely for being new to its column.
 			y := c.seen[row]
@@ -146,10 +151,24 @@ func (m *Model) identityFactor(c *column, row int32, v relation.Value) float64 {
 		case at == id.result():
 			return staleResult
 		case !c.quantity():
-			return exactCount
+			return min(max(id.leverage(at), 1), exactCount)
 		}
 	}
 	return 1
+}
+
+// nearMiss returns the chance that a wrong cell of an identity shows what it does,
+// as a slight miscount of v. It falls with the square of the distance.
+func (m *Model) nearMiss(c *column, row int32, v relation.Value) float64 {
+	for i := range m.Params.Identities {
+		id := &m.Params.Identities[i]
+		if at := id.position(c); at >= 0 && v > relation.Null {
+			if steps := math.Round(math.Abs(c.numbers[v]-c.shownNumber(row)) / id.Columns[at].step()); steps >= 1 {
+				return nearMisses / (2 * steps * (steps + 1))
+			}
+		}
+	}
+	return 0
 }
 
 // resultShare returns about the probability that K gives to one value of an

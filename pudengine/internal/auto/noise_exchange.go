@@ -40,10 +40,14 @@ func (c *column) learnGaps(partners []*column) {
 
 // exchangeable reports whether two cells lie about as close as those of other
 // rows. K judges each alone, and would exchange dates that are a year apart where
-// all others are a month. A date's number is in whole days, hence the least gap.
+// all others are a month.
 func (c *column) exchangeable(d *column, row int32) bool {
-	return c.spec.Kind == d.spec.Kind && math.Abs(c.shownNumber(row)-d.shownNumber(row)) <= max(gapSlack*c.noise.Gaps[d.Name], 1)
+	return c.spec.Kind == d.spec.Kind && math.Abs(c.shownNumber(row)-d.shownNumber(row)) <= c.widestGap(d)
 }
+
+// widestGap returns how far a restored cell may lie from one of d. A date's number
+// is in whole days, hence the least gap.
+func (c *column) widestGap(d *column) float64 { return max(gapSlack*c.noise.Gaps[d.Name], 1) }
 
 // shownBy reports whether v is the quantity that a row shows in the column d.
 func (c *column) shownBy(d *column, row int32, v relation.Value) bool {

@@ -22,6 +22,8 @@ func (s *search) standIn(c *column, k int) *kind {
 	case c.seen[s.row] == relation.Null && reading.IsPlaceholder(text),
 		k < typo && reading.IsPlaceholder(text) && !c.accepted(observed):
 		return named(string(reading.Placeholder), quote(c, observed)+" is a placeholder for a missing value")
+	case c.seen[s.row] == relation.Null:
+		return named(kinds[blank].name, quote(c, observed)+" is read as a missing value")
 	}
 	return nil
 }

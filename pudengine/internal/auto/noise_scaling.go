@@ -72,7 +72,8 @@ func (c *column) decade(x, y relation.Value) int {
 	}
 	ratio := c.numbers[y] / c.numbers[x]
 	for _, d := range decades {
-		if math.Abs(ratio/math.Pow10(d)-1) < 1e-12 {
+		// The second test is slow, and tells a long code that lost its last digit from a tenth.
+		if math.Abs(ratio/math.Pow10(d)-1) < 1e-12 && shift(c.numbers[x], d) == shift(c.numbers[y], 0) && math.Abs(c.numbers[x]) < math.Pow10(significant+1) {
 			return d
 		}
 	}

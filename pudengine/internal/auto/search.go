@@ -319,7 +319,7 @@ func (s *search) linked(c *column, v relation.Value) float64 {
 	switch {
 	case v == unknown && s.clueless(c):
 		return k
-	case v == unknown && s.opened != nil && s.opened[c.index] != nil && c.nullable():
+	case v == unknown && c.nullable() && (s.opened != nil && s.opened[c.index] != nil || c.estimable(s.row)):
 		return k * c.unlisted() * float64(c.allowed[relation.Null]) // It will show as NULL.
 	case v == unknown:
 		return k * c.unlisted()

@@ -19,6 +19,8 @@ const (
 	twinProbability = 0.97
 	// loneProbability is that of a reading that only the custom speaks for.
 	loneProbability = 0.85
+	// codeDigits is the length of a code. Shorter runs of digits are more likely quantities.
+	codeDigits = 7
 )
 
 func isPadding(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' }
@@ -55,6 +57,37 @@ func spacingReader(c *census) reader {
 			return either(Spacing, text, cell{text: read}, loneProbability, "The column's values seldom have white space around them.")
 		}
 		return nil
+	}
+}
+
+// groupingReader takes the spaces out of a code that then has the shape of nearly all the others.
+func groupingReader(c *census) reader {
+	spaced := func(text string) bool { return strings.Contains(text, " ") }
+	if c.filled < customRows || 1-c.share(spaced) < customShare {
+		return nil
+	}
+	usual := sync.OnceValue(func() (shape string) {
+		rows, most := map[string]int{}, 0
+		for _, v := range c.survey {
+			own := digitShape(c.Text(v))
+			if rows[own] += c.count(v); rows[own] > most {
+				shape, most = own, rows[own]
+			}
+		}
+		if len(digitsOf(shape)) < codeDigits || c.share(func(text string) bool { return digitShape(text) == shape }) < customShare {
+			return ""
+		}
+		return shape
+	})
+	return func(v relation.Value, text string) *guess {
+		read := strings.ReplaceAll(text, " ", "")
+		switch {
+		case read == text || read == "" || digitShape(read) != usual():
+			return nil
+		case c.occurrences(read) > c.count(v):
+			return either(Spacing, text, cell{text: read}, twinProbability, "More rows hold this code without the spaces.")
+		}
+		return either(Spacing, text, cell{text: read}, loneProbability, "Without the spaces, it looks like the column's other codes.")
 	}
 }
 

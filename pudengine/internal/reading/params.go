@@ -115,7 +115,7 @@ func (p *columnParams) readers(c *census) []reader {
 		if !p.NotNull {
 			readers = append(readers, placeholderReader(c))
 		}
-		for _, r := range []reader{escapeReader(c), readMojibake, spacingReader(c), caseReader(c)} {
+		for _, r := range []reader{escapeReader(c), readMojibake, spacingReader(c), groupingReader(c), caseReader(c)} {
 			if !refuted(r, c, p.Right) {
 				readers = append(readers, r)
 			}

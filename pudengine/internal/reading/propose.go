@@ -49,7 +49,6 @@ func propose(c *census, e example) []proposal {
 		proposal{rewrite{Op: opReverse}, oddsLikely},
 		proposal{rewrite{Op: opCase, From: caseNames[caseOf(from)], To: caseNames[caseOf(to)]}, oddsLikely},
 		proposal{rewrite{Op: opCase, To: caseNames[caseOf(to)]}, oddsDoubtful})
-	const codeDigits = 7 // shorter runs are more likely quantities than codes
 	if len(digitsOf(to)) >= codeDigits && !hasLetter(to) {
 		out = append(out, proposal{rewrite{Op: opLayout, To: digitShape(to)}, oddsLikely})
 	}

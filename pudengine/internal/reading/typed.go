@@ -242,6 +242,9 @@ func (p *typedParams) reason(parses []parse) string {
 			return read + " " + conventionReasons[c][answer-no] + ", which suits the column at least as well as any other reading."
 		}
 	}
+	if best.votes[unitsConvert] == yes {
+		return read + " and converted to the column's main unit."
+	}
 	if best.unit != "" {
 		return read + ", without the words around it."
 	}

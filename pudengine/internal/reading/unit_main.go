@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
 // The prior weight of a unit as that of a column's bare numbers is its share of
@@ -33,6 +35,9 @@ func (p *typedParams) learnUnits(c *census) {
 	bareRows, measuredRows := 0, 0
 	for _, v := range c.survey {
 		parses := p.Type.parse(c.Text(v), "")
+		if len(parses) == 0 && p.Type.Kind == relation.Number { // It may fit once it is converted.
+			parses = slices.DeleteFunc((&Type{Kind: relation.Number}).parse(c.Text(v), ""), func(x parse) bool { return x.unit == "" })
+		}
 		i := slices.IndexFunc(parses, func(x parse) bool { return x.unit != "" })
 		if i < 0 {
 			bare, bareRows = append(bare, parses), bareRows+min(len(parses), 1)*c.count(v)
