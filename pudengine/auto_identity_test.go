@@ -159,3 +159,29 @@ func TestAutoRestoresTheYearThatGivesAUsualGap(t *testing.T) {
 	ordered := relation.Predicate(func(texts []string) bool { return texts[0] <= texts[1] }, c.cell(0), c.cell(1))
 	c.with(pudengine.Learned, pudengine.Check{Expression: ordered}).wantRepairs(0.5, "0: 2022-02-05 -> 2023-02-05")
 }
+
+func TestAutoFillsABlankFromATermThatItRepaired(t *testing.T) {
+	c := invoices(t, pudengine.Learned, "-3|17.23|15|").check(pudengine.Learned, func(n []float64) bool { return n[0] > 0 }, 0)
+	present := relation.Func(func(texts []string) float64 { return float64(min(len(texts[0]), 1)) }, c.cell(3))
+	c.with(pudengine.Learned, pudengine.Check{Expression: present}).wantRepairs(0.5, "0: -3 -> 3", "0:  -> 43.94")
+}
+
+func TestAutoGivesAFormulaAsItsReason(t *testing.T) {
+	want := `The row's other cells make total "43.94", which meets rule0; 439.40 is 10 times too large.`
+	if got := repairsAt(invoices(t, pudengine.Learned, "3|17.23|15|439.40").solve(), 1)[0].Reason; got != want {
+		t.Errorf("the reason is %q", got)
+	}
+}
+
+func TestAutoDoesNotTakeACoincidenceForAnExchange(t *testing.T) {
+	lines := drawLines(400, func(i int, rng *rand.Rand) string {
+		rate, hours := 20+4*(i%5), 20+rng.IntN(25)
+		return fmt.Sprintf("%s|%d|%d|%d", madeUpName(i%5), rate, hours, rate*hours)
+	})
+	c := newAutoCase(t, "job|rate|hours|pay", linesOf(madeUpName(3)+"|36|32|1024"), lines).fd(pudengine.Learned, []int{0}, 1).
+		check(pudengine.Learned, func(n []float64) bool { return n[0]*n[1] == n[2] }, 1, 2, 3)
+	p := c.wantRepairs(0.9, "0: 36 -> 32")
+	if r := repairsAt(p, 1)[0]; p.Damage(0, r) == "swap" {
+		t.Errorf("the reason is %q", r.Reason)
+	}
+}

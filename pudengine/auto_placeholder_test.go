@@ -78,3 +78,19 @@ func TestAutoCallsEmptyTextsAndPlaceholdersByTheirNames(t *testing.T) {
 		}
 	}
 }
+
+func TestAutoTakesEmptyTextsOfOneGroupForBlanks(t *testing.T) {
+	lines := zipsAndCities(40, 20)
+	for i := 30; i < len(lines); i += 90 {
+		lines[i] = withCell(lines[i], 1, "")
+	}
+	c := newAutoCase(t, "zip|city", lines).fd(pudengine.Learned, []int{0}, 1)
+	for row := range 3 {
+		c.table.Columns[1].Cells[row] = c.table.Columns[1].Intern("")
+	}
+	for row, r := range repairsAt(c.solve(), 3) {
+		if got := c.table.Columns[1].Text(r.Value); got != madeUpName(0) || r.Probability < 0.9 {
+			t.Errorf("row %d gets %q with probability %.2f", row, got, r.Probability)
+		}
+	}
+}

@@ -52,6 +52,11 @@ func (p *Posterior) favourite(v int32) int32 { return p.prior.Favourite(v) }
 func (p *Posterior) reason(r int, v int32, repair Repair) string {
 	cause, dropped := p.causes[v], repair.Column == DroppedRow
 	if cause >= 0 && !dropped {
+		if m, ok := p.models[r].(*autoFit); ok {
+			if words := m.core.Derivation(repair.Row, repair.Column, repair.Value, p.pud.Constraints[cause].Name); words != "" {
+				return sentence(words)
+			}
+		}
 		return "This is the likeliest value once " + p.pud.Constraints[cause].Name + " is taken into account."
 	}
 	own := ""

@@ -38,6 +38,8 @@ type column struct {
 	allowed []float32
 	numbers []float64 // NaN for other text; nil unless the column is numeric
 
+	// empty is the empty text, or Null if no cell has it.
+	empty     relation.Value
 	distinct  int
 	commonest []relation.Value
 	order     []relation.Value
@@ -68,6 +70,9 @@ func newColumn(ctx context.Context, c *relation.Column, index int, spec ColumnSp
 		}
 	}
 	col.now = col.seen
+	if v, ok := c.Lookup(""); ok {
+		col.empty = v
+	}
 	if err := col.grow(ctx); err != nil {
 		return nil, err
 	}
@@ -118,17 +123,22 @@ func (c *column) readNumbers() {
 // for anything else.
 func (c *column) number(text string) float64 {
 	if c.spec.Kind == relation.Date {
-		day, err := time.Parse(time.DateOnly, text[:min(len(text), len(time.DateOnly))])
-		if err != nil {
-			return math.NaN()
-		}
-		return float64(day.Unix() / secondsInDay)
+		return dayNumber(text)
 	}
 	f, err := strconv.ParseFloat(text, 64)
 	if err != nil || math.IsInf(f, 0) {
 		return math.NaN()
 	}
 	return f
+}
+
+// dayNumber reads the date with which a text starts, in days, or returns NaN.
+func dayNumber(text string) float64 {
+	day, err := time.Parse(time.DateOnly, text[:min(len(text), len(time.DateOnly))])
+	if err != nil {
+		return math.NaN()
+	}
+	return float64(day.Unix() / secondsInDay)
 }
 
 // grow extends what is kept by value to the codes that were added since.

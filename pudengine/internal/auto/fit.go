@@ -153,6 +153,9 @@ func (m *Model) round(ctx context.Context, p phase) (regroup bool, err error) {
 	if p.regroup {
 		m.recount()
 	}
+	if err := m.solveBreaches(ctx); err != nil {
+		return false, err
+	}
 	if p.origins {
 		if err := m.findOrigins(ctx, p); err != nil {
 			return false, err
@@ -172,11 +175,6 @@ func (m *Model) round(ctx context.Context, p phase) (regroup bool, err error) {
 }
 
 func (m *Model) findOrigins(ctx context.Context, p phase) error {
-	if p.first {
-		if err := m.solveBreaches(ctx); err != nil {
-			return err
-		}
-	}
 	all := make([]*proposals, len(m.columns))
 	cores.Each(len(all), func(i int) {
 		c := m.columns[i]

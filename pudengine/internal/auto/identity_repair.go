@@ -27,7 +27,7 @@ const (
 
 // shownNumbers returns an identity's numbers in a row, with NaN for one that is
 // missing or breaks a check of its column. Those other than c's are as a declared
-// rule has them, if one does.
+// rule has them, if one does, or as they were before a slip that broke their check.
 func (m *Model) shownNumbers(id *Identity, c *column, row int32) []float64 {
 	n := slices.Repeat([]float64{math.NaN()}, len(id.Columns))
 	for k, q := range id.Columns {
@@ -36,6 +36,9 @@ func (m *Model) shownNumbers(id *Identity, c *column, row int32) []float64 {
 			continue
 		}
 		v := d.seen[row]
+		if x := d.now[row]; d != c && d.breaches(v) && slices.ContainsFunc(d.origins[v], func(o origin) bool { return o.value == x }) {
+			v = x
+		}
 		for _, r := range d.ruledBy {
 			if g := r.member[row]; d != c && !d.fixed(row) && r.Declared != "" && g >= 0 && r.rowsIn(g) >= quorum {
 				v = max(r.lead(g), relation.Null)

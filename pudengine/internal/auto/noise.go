@@ -146,7 +146,7 @@ func (c *column) loss(r *rates, y shown) float64 {
 	if y.value == relation.Null {
 		return r[blank] + anything
 	}
-	return r[replacement]*c.replacing(y) + (r[junk]+anything)*c.junking(y)
+	return r[blank]*c.blanking(y) + r[replacement]*c.replacing(y) + (r[junk]+anything)*c.junking(y)
 }
 
 // lossShare returns the part of a loss that counts for x. A quantity's K is a

@@ -61,8 +61,12 @@ func (c *column) proposeOrigins(first bool) *proposals {
 		c.curve.proposeOrigins(p)
 	}
 	small := c.distinct <= smallVocabulary
+	var expected map[relation.Value]bool
+	if c.curve == nil && small {
+		expected = c.expected()
+	}
 	for v := 1; v < len(c.count); v++ {
-		if n := c.count[v]; n > 0 && (c.curve == nil && (small || n <= rare) || c.allowed[v] < 1) {
+		if n := c.count[v]; n > 0 && (c.curve == nil && (small || n <= rare) && !expected[relation.Value(v)] || c.allowed[v] < 1) {
 			p.suspects = append(p.suspects, relation.Value(v))
 		}
 	}

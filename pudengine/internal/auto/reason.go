@@ -12,6 +12,9 @@ import (
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
+// leadingShare is the share of a group that must agree with a value to be its main reason.
+const leadingShare = 0.3
+
 // Reason says in one sentence why a cell should have the value v: what speaks
 // for v, and how the cell differs from it. It is empty if v is no change.
 func (m *Model) Reason(row, index int, v relation.Value) string {
@@ -21,7 +24,7 @@ func (m *Model) Reason(row, index int, v relation.Value) string {
 	}
 	y := c.seen[at]
 	if v == relation.Null {
-		if support := c.ruleSupport(at, v); support != "" {
+		if support, _ := c.ruleSupport(at, v); support != "" {
 			return support
 		}
 		return quote(c, y) + " breaks a constraint, and no other value is likely"
@@ -33,12 +36,22 @@ func (m *Model) Reason(row, index int, v relation.Value) string {
 	return c.support(at, v) + "; " + difference
 }
 
+// Derivation is Reason for a value that a check's formula gives, and otherwise empty.
+// The constraint is the one that called for the change.
+func (m *Model) Derivation(row, index int, v relation.Value, constraint string) string {
+	c, at := m.byIndex[index], m.copies.modelRow(int32(row))
+	if c == nil || v == relation.Null || int(v) >= len(c.count) || v == c.seen[at] || !slices.Contains(m.solveFor(c, at), c.Text(v)) {
+		return ""
+	}
+	return fmt.Sprintf("the row's other cells make %s %s, which meets %s; %s", c.Name, quote(c, v), constraint, m.culprit(c, at, v).describe(c, v, c.seen[at]))
+}
+
 // culprit returns the kind of noise that most likely turned v into what a cell
 // shows. It takes the other cell of an exchange to have changed as well.
 func (m *Model) culprit(c *column, row int32, v relation.Value) *kind {
 	s := search{Model: m, row: row, opened: m.opened[row]}
 	for _, d := range s.rivals(c) {
-		if c.shownBy(d, row, v) {
+		if c.shownBy(d, row, v) && v != c.now[row] { // Else the cell needed no exchange to be repaired.
 			return exchangeKind(d)
 		}
 	}
@@ -63,10 +76,11 @@ func (c *column) support(row int32, v relation.Value) string {
 	if c.curve != nil {
 		return c.curve.support(row)
 	}
-	if s := c.ruleSupport(row, v); s != "" {
-		return s
+	group, share := c.ruleSupport(row, v)
+	if share >= leadingShare {
+		return group
 	}
-	if s := c.childSupport(row, v); s != "" {
+	if s := cmp.Or(c.childSupport(row, v), group); s != "" {
 		return s
 	}
 	if c.count[v] == 0 && slices.Contains(c.spec.Domain, v) {
@@ -104,9 +118,8 @@ func (k *classes) witnesses(row, g int32, v relation.Value) (agree, others int) 
 	return agree, others
 }
 
-// ruleSupport cites the group that most agrees with v.
-func (c *column) ruleSupport(row int32, v relation.Value) (sentence string) {
-	best := 0.0
+// ruleSupport cites the group that most agrees with v, and returns the share of it that does.
+func (c *column) ruleSupport(row int32, v relation.Value) (sentence string, best float64) {
 	for _, l := range c.in {
 		k := classesOf(l)
 		if k == nil {
@@ -128,7 +141,7 @@ func (c *column) ruleSupport(row int32, v relation.Value) (sentence string) {
 			sentence = strconv.Itoa(agree) + " of the " + strconv.Itoa(others) + " other rows with " + with + " say " + quote(c, v)
 		}
 	}
-	return sentence
+	return sentence, best
 }
 
 func describeGroup(parents []*column, row int32) string {

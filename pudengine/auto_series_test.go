@@ -1,0 +1,42 @@
+package pudengine_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
+
+// periods has 26 periods of a hundred rows each, and a few with two digits of the year swapped.
+func periods(name func(n int) string) (lines, repairs []string) {
+	return drawLines(2600, func(i int, _ *rand.Rand) string {
+		text := name(i / 100)
+		if i%200 == 7 {
+			repairs = append(repairs, fmt.Sprintf("%d: 2052%s -> %s", i, text[4:], text))
+			return "2052" + text[4:]
+		}
+		return text
+	}), repairs
+}
+
+func TestAutoLeavesTheFirstRowsOfANewPeriod(t *testing.T) {
+	week := func(n int) string { return day(2025, 4+7*n) }
+	for name, c := range map[string]struct {
+		kind   relation.Kind
+		period func(n int) string
+		added  []string
+	}{
+		"dates":          {relation.Date, week, linesOf(week(26), week(30), day(2025, 5))},
+		"dates as text":  {relation.Text, week, linesOf(week(26), week(30))},
+		"numbered weeks": {relation.Text, func(n int) string { return fmt.Sprintf("2025-W%02d", 1+n) }, linesOf("2025-W27", "2025-W28")},
+	} {
+		t.Run(name, func(t *testing.T) {
+			lines, repairs := periods(c.period)
+			table := newAutoCase(t, "period", slices.Concat(lines, c.added))
+			table.table.Columns[0].Kind = c.kind
+			table.wantRepairs(0.9, repairs...)
+		})
+	}
+}
