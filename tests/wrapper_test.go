@@ -33,8 +33,6 @@ func wrapperServer(t *testing.T) *pgserver.Server {
 	binary(t)
 	server, err := startWrapperServer()
 	switch {
-	case errors.Is(err, extension.ErrNoToolchain) && os.Getenv(pgserver.BinDirVariable) != "":
-		t.Skip(err) // Binaries picked through the environment are often a bare server.
 	case errors.Is(err, extension.ErrNoToolchain):
 		pgtest.Missing(t, "%v", err)
 	case err != nil:

@@ -12,9 +12,10 @@
 #include "utils/snapshot.h"
 #include "utils/tuplestore.h"
 
-/* Version 17 changed the arguments of create_foreignscan_path. */
-#if PG_VERSION_NUM >= 170000
-#error "pud_fdw does not yet support PostgreSQL 17 or later. The program and its published views need no extension."
+#if PG_VERSION_NUM < 150000
+#error "pud_fdw needs PostgreSQL 15 or later."
+#elif PG_VERSION_NUM < 180000
+#define pg_noreturn pg_attribute_noreturn()
 #endif
 
 #define PUD_PROTOCOL_VERSION 1
@@ -64,7 +65,7 @@ extern char *pud_local_message(const char *utf8);
 extern void pud_encode_field(StringInfo payload, const char *string);
 extern void pud_encode_record(StringInfo payload, List *texts);
 extern void pud_send(PudChild *child, char kind, StringInfo payload);
-extern void pud_protocol_error(PudChild *child, const char *detail) pg_attribute_noreturn();
+pg_noreturn extern void pud_protocol_error(PudChild *child, const char *detail);
 
 /* query.c: the program's queries */
 

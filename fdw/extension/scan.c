@@ -11,6 +11,10 @@
 #include "catalog/namespace.h"
 #include "commands/defrem.h"
 #include "commands/explain.h"
+#if PG_VERSION_NUM >= 180000
+#include "commands/explain_format.h"
+#include "commands/explain_state.h"
+#endif
 #include "foreign/fdwapi.h"
 #include "foreign/foreign.h"
 #include "mb/pg_wchar.h"
@@ -87,9 +91,17 @@ add_only_path(PlannerInfo *root, RelOptInfo *rel, Oid table)
 	double		cleaned = source_rows(GetForeignTable(table)->options);
 	Cost		startup = cpu_tuple_cost * (START_TUPLES + CLEAN_TUPLES * cleaned) + rel->baserestrictcost.startup;
 	Cost		total = startup + rel->tuples * (cpu_tuple_cost + rel->baserestrictcost.per_tuple);
+	ForeignPath *path;
 
-	add_path(rel, (Path *) create_foreignscan_path(root, rel, NULL, rel->rows, startup, total,
-												   NIL, rel->lateral_relids, NULL, NIL));
+	/* Version 17 added the restrictions of a pushed-down join, and 18 the count of disabled nodes. */
+#if PG_VERSION_NUM >= 180000
+	path = create_foreignscan_path(root, rel, NULL, rel->rows, 0, startup, total, NIL, rel->lateral_relids, NULL, NIL, NIL);
+#elif PG_VERSION_NUM >= 170000
+	path = create_foreignscan_path(root, rel, NULL, rel->rows, startup, total, NIL, rel->lateral_relids, NULL, NIL, NIL);
+#else
+	path = create_foreignscan_path(root, rel, NULL, rel->rows, startup, total, NIL, rel->lateral_relids, NULL, NIL);
+#endif
+	add_path(rel, (Path *) path);
 }
 
 /* A repair can draw on any row, so every condition is applied afterwards. */

@@ -28,7 +28,11 @@ func packedServer(t *testing.T) []byte {
 	}
 	archive, err := exec.Command("tar", "-cJf", "-", "-C", filepath.Dir(bin), "bin").Output()
 	if err != nil {
-		t.Skipf("tar cannot make an xz archive: %v", err)
+		end := t.Skipf
+		if os.Getenv("CI") == "true" {
+			end = t.Fatalf
+		}
+		end("tar cannot make an xz archive: %v", err)
 	}
 	return archive
 }

@@ -5,8 +5,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"testing"
-
-	"github.com/pud-fdw/pud-fdw/internal/pgserver"
 )
 
 // Missing ends a test that lacks something optional. It skips the test, unless
@@ -32,16 +30,12 @@ func Program(tb testing.TB, name string) string {
 }
 
 // ServerProgram returns the path of a program that must match the server's
-// version, such as pg_dump or pg_config. Binaries picked through the
-// environment are often a bare server, so their lack of it is always a skip.
+// version, such as pg_dump, or calls [Missing].
 func ServerProgram(tb testing.TB, name string) string {
 	tb.Helper()
 	dir := Shared(tb).BinDir()
 	path, err := exec.LookPath(filepath.Join(dir, name))
 	if err != nil {
-		if os.Getenv(pgserver.BinDirVariable) != "" {
-			tb.Skipf("%s has no %s", dir, name)
-		}
 		Missing(tb, "%s has no %s", dir, name)
 	}
 	return path

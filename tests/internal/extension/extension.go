@@ -16,15 +16,14 @@ import (
 	"github.com/pud-fdw/pud-fdw/tests/internal/program"
 )
 
-// newestMajorVersion is the last that pud_fdw.h accepts.
-const newestMajorVersion = 16
+// controlPathVersion is the first that can be told where extensions are.
+const controlPathVersion = 18
 
 // ErrNoToolchain says that the machine cannot build an extension for its server.
 var ErrNoToolchain = errors.New("the extension cannot be built")
 
-// Start installs the extension in a copy of the server's directories under dir,
-// with warnings as errors, and starts that server. Postgres finds its other
-// directories relative to its executable.
+// Start installs the extension under dir, with warnings as errors, and starts a
+// server that looks there.
 func Start(ctx context.Context, dir string) (*pgserver.Server, error) {
 	config, paths, err := locate(ctx)
 	if err != nil {
@@ -40,8 +39,16 @@ func Start(ctx context.Context, dir string) (*pgserver.Server, error) {
 		return nil, err
 	}
 	install := exec.CommandContext(ctx, "make", "--always-make", "-C", build, "install", "PG_CONFIG="+config, "DESTDIR="+root, "COPT=-Werror")
+	// In a conda environment, the compiler that pg_config names lies beside the server.
+	install.Env = append(os.Environ(), "PATH="+os.Getenv("PATH")+string(os.PathListSeparator)+paths.bin)
 	if out, err := install.CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("build the extension: %w\n%s", err, out)
+	}
+	if paths.major >= controlPathVersion {
+		return pgserver.Start(ctx, pgserver.Options{BinDir: paths.bin, Settings: map[string]string{
+			"extension_control_path": filepath.Join(root, paths.share) + ":$system",
+			"dynamic_library_path":   filepath.Join(root, paths.lib) + ":$libdir",
+		}})
 	}
 	if err := mirror(root, paths); err != nil {
 		return nil, err
@@ -49,9 +56,12 @@ func Start(ctx context.Context, dir string) (*pgserver.Server, error) {
 	return pgserver.Start(ctx, pgserver.Options{BinDir: filepath.Join(root, paths.bin)})
 }
 
-type directories struct{ bin, lib, share string }
+type installation struct {
+	bin, lib, share string
+	major           int
+}
 
-func locate(ctx context.Context) (config string, paths directories, err error) {
+func locate(ctx context.Context) (config string, paths installation, err error) {
 	bin, err := pgserver.FindBinaries()
 	if err != nil {
 		return "", paths, err
@@ -62,9 +72,9 @@ func locate(ctx context.Context) (config string, paths directories, err error) {
 	if err != nil || len(lines) != 5 {
 		return "", paths, fmt.Errorf("%w: the server has no pg_config", ErrNoToolchain)
 	}
-	var major int
-	if _, err := fmt.Sscanf(lines[4], "PostgreSQL %d", &major); err != nil || major > newestMajorVersion {
-		return "", paths, fmt.Errorf("%w: it does not support %s", ErrNoToolchain, lines[4])
+	paths = installation{bin: lines[0], lib: lines[1], share: lines[2]}
+	if _, err := fmt.Sscanf(lines[4], "PostgreSQL %d", &paths.major); err != nil {
+		return "", paths, fmt.Errorf("read the version in %q: %w", lines[4], err)
 	}
 	if _, err := os.Stat(filepath.Join(lines[3], "postgres.h")); err != nil {
 		return "", paths, fmt.Errorf("%w: the server's headers are not in %s", ErrNoToolchain, lines[3])
@@ -74,12 +84,13 @@ func locate(ctx context.Context) (config string, paths directories, err error) {
 			return "", paths, fmt.Errorf("%w: %s is not installed", ErrNoToolchain, tool)
 		}
 	}
-	return config, directories{lines[0], lines[1], lines[2]}, nil
+	return config, paths, nil
 }
 
 // mirror fills root with links to whatever of the installation it lacks. The
-// executables are copied, since Postgres would follow a link back.
-func mirror(root string, paths directories) error {
+// executables are copied: Postgres finds its directories relative to them, and
+// would follow a link back.
+func mirror(root string, paths installation) error {
 	if err := os.MkdirAll(filepath.Join(root, paths.bin), 0o755); err != nil {
 		return err
 	}
