@@ -40,3 +40,24 @@ func TestAutoLeavesTheFirstRowsOfANewPeriod(t *testing.T) {
 		})
 	}
 }
+
+// Typos of digits make the model expect more of them, and the tails look the same.
+func TestAutoLeavesTheTailsOfMeasurementsKeptAsText(t *testing.T) {
+	lines := drawLines(4000, func(i int, rng *rand.Rand) string {
+		text := fmt.Sprintf("%.1f", max(17+1.8*rng.NormFloat64(), 10))
+		if i%40 == 7 {
+			return fmt.Sprint(3+rng.IntN(7)) + text[1:]
+		}
+		return text
+	})
+	table, caught := newAutoCase(t, "reading", lines), 0
+	for r := range table.solve().Repairs(0) {
+		if r.Row%40 != 7 {
+			t.Errorf("a true value was changed: %s", table.describe(r))
+		}
+		caught++
+	}
+	if caught < 50 {
+		t.Errorf("%d of 100 typos were repaired", caught)
+	}
+}

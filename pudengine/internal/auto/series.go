@@ -32,6 +32,9 @@ type placed struct {
 // to get in time: any date in its period, and the next codes. The first row of a new
 // week is one character from an old week, and no typo for all that.
 func (c *column) expected() map[relation.Value]bool {
+	if measured := c.measured(); measured != nil {
+		return measured
+	}
 	series, dates := c.placeValues()
 	if !dates && len(c.rules)+len(c.ruledBy) > 0 {
 		return nil // The rest of a row tells a new code from a mistyped one.
@@ -58,16 +61,25 @@ func (c *column) expected() map[relation.Value]bool {
 	}
 	first, last := c.quantile(series, seriesTail*rows), c.quantile(series, (1-seriesTail)*rows)
 	if !dates {
-		first = last + 1
+		return valuesOf(extend(series[last:], 0, 0, reach)[1:])
 	}
+	return valuesOf(extend(series, first, last, reach))
+}
+
+// extend returns a stretch of a series, continued at both ends up to a gap wider than reach.
+func extend(series []placed, first, last int, reach float64) []placed {
 	for last+1 < len(series) && series[last+1].at-series[last].at <= reach {
 		last++
 	}
-	for dates && first > 0 && series[first].at-series[first-1].at <= reach {
+	for first > 0 && series[first].at-series[first-1].at <= reach {
 		first--
 	}
+	return series[first : last+1]
+}
+
+func valuesOf(series []placed) map[relation.Value]bool {
 	found := map[relation.Value]bool{}
-	for _, p := range series[first : last+1] {
+	for _, p := range series {
 		found[p.value] = true
 	}
 	return found
