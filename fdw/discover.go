@@ -15,7 +15,11 @@ import (
 	"github.com/pud-fdw/pud-fdw/sqlgen"
 )
 
-const notNull = "not_null"
+// The kinds of suggestion that are no kind of constraint.
+const (
+	notNull    = "not_null"
+	columnType = "type"
+)
 
 // DiscoverOptions tunes Discover.
 type DiscoverOptions struct {
@@ -35,11 +39,13 @@ type Discovery struct {
 
 // SuggestedRule is one rule that nearly holds.
 type SuggestedRule struct {
-	// Kind is "fd", "key" or "not_null".
+	// Kind is "fd", "key", "not_null" or "type".
 	Kind string `json:"kind"`
 	// Columns is the determinant, the key, or the one column.
 	Columns   []string `json:"columns"`
 	Dependent string   `json:"dependent,omitempty"`
+	// Type is the SQL type that a text column seems meant to have.
+	Type string `json:"type,omitempty"`
 	// Support counts the rows that bear on the rule, and Exceptions those of them
 	// that break it.
 	Support    int `json:"support"`
@@ -88,15 +94,23 @@ func (c *Client) Discover(ctx context.Context, table string, opts DiscoverOption
 
 // enforced says whether the table's definition already implies the rule.
 func (r SuggestedRule) enforced(t *source.Table) bool {
-	if r.Kind == notNull {
+	switch r.Kind {
+	case notNull:
 		return t.Columns[t.Index(r.Columns[0])].NotNull
+	case columnType:
+		return false
 	}
 	lacks := func(c int) bool { return !slices.Contains(r.Columns, t.Columns[c].Name) }
 	return len(t.PrimaryKey) > 0 && !slices.ContainsFunc(t.PrimaryKey, lacks)
 }
 
-// declared says whether a catalog, which may be nil, already has the key or FD.
+// declared says whether a catalog, which may be nil, already has the key, FD or type.
 func (r SuggestedRule) declared(t *source.Table, in *catalog.Catalog) bool {
+	if r.Kind == columnType {
+		return in != nil && slices.ContainsFunc(in.Relations, func(rel *catalog.Relation) bool {
+			return rel.Name.OID == t.OID && rel.Column(r.Columns[0]).Type != ""
+		})
+	}
 	columns := slices.Sorted(slices.Values(r.Columns))
 	return in != nil && slices.ContainsFunc(in.Constraints, func(c *catalog.Constraint) bool {
 		return c.Relations[0].OID == t.OID && string(c.Kind) == r.Kind && c.Expression == nil &&
@@ -117,8 +131,21 @@ func suggestedRule(table string, columns []source.Column, s pudengine.Suggestion
 		rule.Kind, rule.SQL = string(catalog.Key), sqlgen.AddKey(table, rule.Columns)
 	case pudengine.SuggestNotNull:
 		rule.Kind, rule.SQL = notNull, sqlgen.AddNotNull(table, rule.Columns[0])
+	case pudengine.SuggestType:
+		rule.Kind, rule.Type = columnType, typeName(s.Type)
+		rule.SQL = sqlgen.SetType(table, rule.Columns[0], rule.Type)
 	}
 	return rule
+}
+
+func typeName(t pudengine.Type) string {
+	switch {
+	case t.Kind == relation.Number:
+		return "numeric"
+	case t.HasTime:
+		return "timestamp"
+	}
+	return "date"
 }
 
 // readAnyTable reads the registered table that a name stands for, or else the

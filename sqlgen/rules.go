@@ -26,6 +26,11 @@ func AddNotNull(table, column string) string {
 	return fmt.Sprintf("SELECT pud.add_check(%s, %s);", visibleLiteral(table), visibleLiteral(Ident(column)+" IS NOT NULL"))
 }
 
+// SetType declares the type that a text column is meant to have.
+func SetType(table, column, typeName string) string {
+	return fmt.Sprintf("SELECT pud.set_column(%s, %s, type => %s);", visibleLiteral(table), visibleLiteral(column), visibleLiteral(typeName))
+}
+
 // columnList is the literal of an array of names, which are quoted only where they must be.
 func columnList(names ...string) string {
 	odd := func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }

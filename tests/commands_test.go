@@ -97,6 +97,21 @@ func TestDiscoverPrintsRulesThatCanBePasted(t *testing.T) {
 	wantText(t, db.pudFails(1, "discover", "no such"), `no table is named "no such"`)
 }
 
+func TestDiscoverSuggestsTypesForText(t *testing.T) {
+	t.Parallel()
+	db := newDatabase(t, `CREATE TABLE loads (id int PRIMARY KEY, "the day" text, moisture text, silo text);
+		INSERT INTO loads SELECT n, (date '2024-01-01' + n / 2)::text, (10 + n * 7 % 61 / 10.0)::numeric(3,1), 100 + n % 7 FROM generate_series(1, 200) n;
+		UPDATE loads SET moisture = 'wet' WHERE id = 3`)
+	rules := db.pud("discover", "loads").Stdout
+	wantText(t, rules, "'moisture', type => 'numeric');  -- support 200 rows, 1 exception\n")
+	db.Exec(rules)
+	db.pud("clean")
+	db.Want(`SELECT pg_typeof("the day"), pg_typeof(moisture), pg_typeof(silo) FROM clean.loads WHERE id = 1`, "date|numeric|text")
+	if again := db.pud("discover", "loads").Stdout; strings.Contains(again, "set_column") {
+		t.Errorf("suggested what is declared:\n%s", again)
+	}
+}
+
 func TestDiscoverSaysWhenAKeyIsBrokenByCopies(t *testing.T) {
 	t.Parallel()
 	db := emptyDatabase(t)

@@ -17,8 +17,8 @@ func newDiscoverCommand(a *app) *cobra.Command {
 		Use:   "discover TABLE",
 		Short: "Suggest rules for a table, as SQL",
 		Long: `Print the functional dependencies, keys and NOT NULL checks that nearly hold in
-a table, as SQL to paste. Nothing is written: keep the rules that are true of
-your data, and not just of today's rows.`,
+a table, and types for its text columns, as SQL to paste. Nothing is written: keep
+the rules that are true of your data, and not just of today's rows.`,
 		Example: `  pud-fdw discover customers
   pud-fdw discover sales.orders > rules.sql`,
 		Args:              cobra.ExactArgs(1),

@@ -19,8 +19,9 @@ const (
 	slipProbability = 0.95
 )
 
-// slipReader reads typed text. A text with no reading is taken for a common
-// spelling of the column, if it is one slip from that and from no other value's.
+// slipReader reads typed text. A text with no reading may have lost its decimal point.
+// Or it is taken for a common spelling of the column, if it is one slip from that and
+// from no other value's.
 func (p *columnParams) slipReader(c *census) reader {
 	var common []relation.Value
 	for _, v := range c.values {
@@ -33,6 +34,9 @@ func (p *columnParams) slipReader(c *census) reader {
 		g := p.Typed.read(v, text)
 		if g.noise != Unreadable || len(g.options) > 1 || IsPlaceholder(text) {
 			return g
+		}
+		if restored := p.Typed.restorePoint(text); restored != nil {
+			return restored
 		}
 		for _, near := range common {
 			spelling := c.Text(near)

@@ -1,9 +1,15 @@
 package reading
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/pud-fdw/pud-fdw/pudengine/relation"
+)
 
 func TestSlipsInTypedText(t *testing.T) {
 	words := repeated(30, "true", "false")
+	tenths, hundredths := &Type{Kind: relation.Number, Precision: 3, Scale: 1}, &Type{Kind: relation.Number, Precision: 4, Scale: 2}
+	readings := numbered("%d.5", 10, 25)
 	for _, s := range []struct {
 		as         *Type
 		text, want string
@@ -15,6 +21,14 @@ func TestSlipsInTypedText(t *testing.T) {
 		{boolean, "fakse", "false", words},
 		{boolean, "yse", "true", repeated(30, "Yes", "No")},
 		{date, "5 Mrach 2020", "2020-03-05", repeated(30, "5 March 2020", "9 April 2020")},
+		{tenths, "177", "17.7", readings},
+		{hundredths, "1775", "17.75", readings},
+		{hundredths, "177", "17.7", readings},
+		{hundredths, "177", nullText, numbered("%d.5", 0, 25)},
+		{tenths, "877", nullText, readings},
+		{tenths, "177.5", nullText, readings},
+		{tenths, "177", nullText, readings[:9]},
+		{tenths, "999", nullText, numbered("%d.5", 70, 30)},
 		{boolean, "tuer", nullText, words},
 		{boolean, "yse", nullText, append(repeated(1, "yes"), words...)},
 		{boolean, "onf", nullText, repeated(30, "on")},
