@@ -7,9 +7,7 @@ import (
 )
 
 const (
-	// pointAnchors is the least number of anchors that show a column's range.
-	pointAnchors = 20
-	// pointMargin is how far outside that range a number may lie, in orders of magnitude.
+	// pointMargin is how far outside the column's range a number may lie, in orders of magnitude.
 	pointMargin = 0.05
 	// pointProbability is that of such digits having lost their point, and being no junk.
 	pointProbability = 0.9
@@ -20,12 +18,10 @@ const (
 // Digits that the type can hold are left to the model, which has more evidence.
 func (p *typedParams) restorePoint(text string) *guess {
 	d, ok := parseDecimal(trim(text))
-	if !ok || p.Type.Kind != relation.Number || len(p.Anchors) < pointAnchors || strings.ContainsAny(text, ".eE") || isSentinel(d) {
+	low, high, ranged := p.usualRange(pointMargin)
+	if !ok || !ranged || p.Type.Kind != relation.Number || strings.ContainsAny(text, ".eE") || isSentinel(d) {
 		return nil
 	}
-	// The outermost anchors may be damaged themselves.
-	skip := len(p.Anchors) / 100
-	low, high := p.Anchors[skip]-pointMargin, p.Anchors[len(p.Anchors)-1-skip]+pointMargin
 	var found []string
 	for places := 1; places <= min(p.Type.Scale, len(d.digits)); places++ {
 		n := d.shifted(-places)
@@ -38,7 +34,7 @@ func (p *typedParams) restorePoint(text string) *guess {
 	}
 	return &guess{
 		noise:   Mistyped,
-		options: []option{{cell: cell{text: found[0]}, probability: pointProbability}, {cell: null, probability: 1 - pointProbability}},
+		options: valueOrNull(found[0], pointProbability),
 		reason:  "The number is too large for the declared type, and with a decimal point it lies among the column's values.",
 	}
 }

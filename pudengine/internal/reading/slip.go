@@ -1,6 +1,7 @@
 package reading
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -19,9 +20,9 @@ const (
 	slipProbability = 0.95
 )
 
-// slipReader reads typed text. A text with no reading may have lost its decimal point.
-// Or it is taken for a common spelling of the column, if it is one slip from that and
-// from no other value's.
+// slipReader reads typed text. A text with no reading may have lost its decimal point,
+// or be a count of days. Or it is taken for a common spelling of the column, if it is
+// one slip from that and from no other value's.
 func (p *columnParams) slipReader(c *census) reader {
 	var common []relation.Value
 	for _, v := range c.values {
@@ -35,7 +36,7 @@ func (p *columnParams) slipReader(c *census) reader {
 		if g.noise != Unreadable || len(g.options) > 1 || IsPlaceholder(text) {
 			return g
 		}
-		if restored := p.Typed.restorePoint(text); restored != nil {
+		if restored := cmp.Or(p.Typed.restorePoint(text), p.Typed.readSerial(text)); restored != nil {
 			return restored
 		}
 		for _, near := range common {
@@ -47,13 +48,17 @@ func (p *columnParams) slipReader(c *census) reader {
 			if value, ok := t.Canonical(spelling); ok && !t.nearAnother(text, value, c, slices.Concat(common, c.survey)) {
 				return &guess{
 					noise:   Mistyped,
-					options: []option{{cell: cell{text: value}, probability: slipProbability}, {cell: null, probability: 1 - slipProbability}},
+					options: valueOrNull(value, slipProbability),
 					reason:  fmt.Sprintf("The text has no reading as %s, and is one slip from %q, which %d rows say.", t.noun(), spelling, c.count(near)),
 				}
 			}
 		}
 		return g
 	}
+}
+
+func valueOrNull(value string, probability float64) []option {
+	return []option{{cell: cell{text: value}, probability: probability}, {cell: null, probability: 1 - probability}}
 }
 
 // nearAnother says whether text is one slip from a spelling of something other

@@ -14,6 +14,8 @@ const (
 	castSpace = " \t\n\r\v\f"
 	// anchorCount is how many quantiles describe where a column's values lie.
 	anchorCount = 200
+	// rangeAnchors is the least number of them that show the column's range.
+	rangeAnchors = 20
 	// labelWorth is how many unambiguous values a label counts as.
 	labelWorth = 3
 	// negligible is the probability below which a reading is not listed.
@@ -116,6 +118,15 @@ func anchorsOf(parsed [][]parse) (anchors []float64) {
 		anchors = append(anchors, positions[i])
 	}
 	return anchors
+}
+
+// usualRange returns the positions between which the column's values lie, with a margin.
+func (p *typedParams) usualRange(margin float64) (low, high float64, ok bool) {
+	if len(p.Anchors) < rangeAnchors {
+		return 0, 0, false
+	}
+	skip := len(p.Anchors) / 100 // The outermost may be damaged themselves.
+	return p.Anchors[skip] - margin, p.Anchors[len(p.Anchors)-1-skip] + margin, true
 }
 
 // prior lets dates with dots follow the column's other dates, if those are settled.
