@@ -230,11 +230,10 @@ func (f *autoFit) appendRead(choices []choice.Choice, column int, decided []bool
 }
 
 // spelled returns the observed value if v is only another spelling of it, as 12
-// is of "12.0", so that it is not listed as a repair. Where the solver compares
+// is of "12.0", so that the cell needs no choice. Where the solver compares
 // the column's codes, all cells must take the one spelling instead.
 func (f *autoFit) spelled(row int32, column int, v relation.Value) relation.Value {
-	r := f.reading(row, column)
-	if r == nil || !slices.ContainsFunc(r.Options, func(o reading.Option) bool { return o.Same && o.Value == v }) {
+	if !f.respells(row, column, v) {
 		return v
 	}
 	for i, c := range f.pud.Constraints {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pud-fdw/pud-fdw/pudengine/internal/ground"
+	"github.com/pud-fdw/pud-fdw/pudengine/internal/reading"
 	"github.com/pud-fdw/pud-fdw/pudengine/relation"
 )
 
@@ -32,6 +33,22 @@ func asTyped(models []fitted, world []*ground.Table) []*ground.Table {
 		world[r] = ground.Observed(&relation.Table{Name: t.Name, Columns: columns})
 	}
 	return world
+}
+
+// respells says whether v is only another spelling of what a cell shows.
+func (f *autoFit) respells(row int32, column int, v relation.Value) bool {
+	r := f.reading(row, column)
+	return r != nil && slices.ContainsFunc(r.Options, func(o reading.Option) bool { return o.Same && o.Value == v })
+}
+
+// value returns what alternative a gives to a cell of relation r. The solver may
+// know the observed value by another spelling, which is reported as observed.
+func (p *Posterior) value(r int, cell ownedCell, a int32) relation.Value {
+	v := p.tables[r].Value(cell.v, a, cell.column)
+	if f, ok := p.models[r].(*autoFit); ok && f.respells(int32(cell.row), cell.column, v) {
+		return cell.observed
+	}
+	return v
 }
 
 // casts returns cells as Postgres casts them, where it can.

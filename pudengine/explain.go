@@ -62,7 +62,7 @@ func (p *Posterior) ExplainCell(ctx context.Context, r, row, column int) (*Expla
 	cell := ownedCell{row, column, t.Owner(row, column), t.Columns[column].Cells[row]}
 	e := &Explanation{Candidates: []ValueMarginal{{cell.observed, 1, true}}}
 	if cell.v != ground.None {
-		e.Candidates = p.cellValues(t, cell, nil)
+		e.Candidates = p.cellValues(r, cell, nil)
 	}
 	best := e.Candidates[slices.IndexFunc(e.Candidates, func(m ValueMarginal) bool { return m.MostLikely })]
 	if e.Value, e.Probability = best.Value, best.Probability; e.Value != cell.observed {

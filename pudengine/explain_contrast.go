@@ -78,7 +78,7 @@ func (p *Posterior) contrastCell(r int, cell ownedCell, e *Explanation, rival re
 	}
 	options, marginals, best := t.Choice(cell.v), p.marginals(cell.v), -1
 	for a, log := range options.LogWeights {
-		if t.Value(cell.v, int32(a), cell.column) != rival || log == factor.Impossible {
+		if p.value(r, cell, int32(a)) != rival || log == factor.Impossible {
 			continue
 		}
 		if best < 0 || marginals[a] > marginals[best] || marginals[a] == marginals[best] && log > options.LogWeights[best] {

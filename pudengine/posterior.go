@@ -104,4 +104,10 @@ const MinVersionProbability = 0.001
 
 // MLI returns relation r as it is in the most likely intention. The table
 // shares its dictionaries with the observed one.
-func (p *Posterior) MLI(r int) *relation.Table { return p.tables[r].In(p.result.Best).Compact() }
+func (p *Posterior) MLI(r int) *relation.Table {
+	mli := p.tables[r].In(p.result.Best).Compact()
+	for cell := range ownedCells(p.tables[r]) {
+		mli.Columns[cell.column].Cells[cell.row] = p.value(r, cell, p.result.Best[cell.v])
+	}
+	return mli
+}

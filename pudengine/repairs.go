@@ -27,12 +27,12 @@ func (p *Posterior) Repairs(r int) iter.Seq[Repair] {
 			}
 		}
 		for cell := range ownedCells(t) {
-			repair := Repair{Row: cell.row, Column: cell.column, Observed: cell.observed, Value: t.Value(cell.v, best[cell.v], cell.column)}
+			repair := Repair{Row: cell.row, Column: cell.column, Observed: cell.observed, Value: p.value(r, cell, best[cell.v])}
 			if repair.Value == repair.Observed {
 				continue
 			}
 			for a, probability := range p.marginals(cell.v) {
-				if t.Value(cell.v, int32(a), cell.column) == repair.Value {
+				if p.value(r, cell, int32(a)) == repair.Value {
 					repair.Probability = min(1, repair.Probability+probability)
 				}
 			}
@@ -117,11 +117,10 @@ func ownedCells(t *ground.Table) iter.Seq[ownedCell] {
 // other than its observed value. A candidate that the constraints rule out has
 // the probability 0. The slices are valid until the next cell is yielded.
 func (p *Posterior) Cells(r int) iter.Seq[CellMarginal] {
-	t := p.tables[r]
 	return func(yield func(CellMarginal) bool) {
 		var values []ValueMarginal
-		for cell := range ownedCells(t) {
-			if values = p.cellValues(t, cell, values); len(values) == 1 && values[0].Value == cell.observed {
+		for cell := range ownedCells(p.tables[r]) {
+			if values = p.cellValues(r, cell, values); len(values) == 1 && values[0].Value == cell.observed {
 				continue
 			}
 			if !yield(CellMarginal{Row: cell.row, Column: cell.column, Values: values}) {
@@ -131,11 +130,11 @@ func (p *Posterior) Cells(r int) iter.Seq[CellMarginal] {
 	}
 }
 
-func (p *Posterior) cellValues(t *ground.Table, cell ownedCell, buffer []ValueMarginal) []ValueMarginal {
-	all, best := buffer[:0], t.Value(cell.v, p.result.Best[cell.v], cell.column)
+func (p *Posterior) cellValues(r int, cell ownedCell, buffer []ValueMarginal) []ValueMarginal {
+	all, best := buffer[:0], p.value(r, cell, p.result.Best[cell.v])
 	for a, probability := range p.marginals(cell.v) {
-		if t.Choice(cell.v).LogWeights[a] != factor.Impossible {
-			value := t.Value(cell.v, int32(a), cell.column)
+		if p.tables[r].Choice(cell.v).LogWeights[a] != factor.Impossible {
+			value := p.value(r, cell, int32(a))
 			all = append(all, ValueMarginal{value, probability, value == best})
 		}
 	}

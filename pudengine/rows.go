@@ -25,7 +25,7 @@ func (p *Posterior) Rows(r int) iter.Seq[RowMarginal] {
 		return p.fates(t)
 	}
 	return func(yield func(RowMarginal) bool) {
-		l := versionLister{rowShape: rowShape{table: t}, best: p.result.Best}
+		l := versionLister{rowShape: rowShape{table: t}, posterior: p, relation: r}
 		for row := range t.Len() {
 			if !l.load(row) {
 				continue
@@ -79,21 +79,14 @@ func (s *rowShape) load(row int) bool {
 	return true
 }
 
-// appendValues appends the values of the columns, given an alternative for each variable.
-func (s *rowShape) appendValues(values []relation.Value, alts []int32) []relation.Value {
-	for k, j := range s.columns {
-		values = append(values, s.table.Value(s.vars[s.owners[k]], alts[s.owners[k]], j))
-	}
-	return values
-}
-
 // versionLister multiplies out the independent blocks of a row.
 type versionLister struct {
 	rowShape
-	best     []int32
-	alts     []int32
-	versions []Version
-	values   []relation.Value
+	posterior *Posterior
+	relation  int
+	alts      []int32
+	versions  []Version
+	values    []relation.Value
 }
 
 func (l *versionLister) list(blocks []solve.Block) {
@@ -102,7 +95,7 @@ func (l *versionLister) list(blocks []solve.Block) {
 	if !slices.ContainsFunc(l.versions, func(v Version) bool { return v.MostLikely }) {
 		// The sampler never met the MLI's version.
 		for k, v := range l.vars {
-			l.alts[k] = l.best[v]
+			l.alts[k] = l.posterior.result.Best[v]
 		}
 		l.extend(nil, 0, true)
 	}
@@ -112,14 +105,17 @@ func (l *versionLister) list(blocks []solve.Block) {
 func (l *versionLister) extend(blocks []solve.Block, probability float64, mostLikely bool) {
 	if len(blocks) == 0 {
 		from := len(l.values)
-		l.values = l.appendValues(l.values, l.alts)
+		for k, j := range l.columns {
+			cell := ownedCell{l.row, j, l.vars[l.owners[k]], l.table.Columns[j].Cells[l.row]}
+			l.values = append(l.values, l.posterior.value(l.relation, cell, l.alts[l.owners[k]]))
+		}
 		l.versions = append(l.versions, Version{Values: slices.Clip(l.values[from:]), Probability: min(probability, 1), MostLikely: mostLikely})
 		return
 	}
 	for _, o := range blocks[0].Outcomes {
 		still := mostLikely
 		for k, v := range blocks[0].Vars {
-			l.alts[slices.Index(l.vars, v)], still = o.Alts[k], still && o.Alts[k] == l.best[v]
+			l.alts[slices.Index(l.vars, v)], still = o.Alts[k], still && o.Alts[k] == l.posterior.result.Best[v]
 		}
 		if p := probability * o.Probability; still || p >= MinVersionProbability-thresholdSlack {
 			l.extend(blocks[1:], p, still)

@@ -170,3 +170,11 @@ func (d *rowDrawer) draw() {
 		d.index[w] = position[id]
 	}
 }
+
+// appendValues appends the values of the columns, given an alternative for each variable.
+func (s *rowShape) appendValues(values []relation.Value, alts []int32) []relation.Value {
+	for k, j := range s.columns {
+		values = append(values, s.table.Value(s.vars[s.owners[k]], alts[s.owners[k]], j))
+	}
+	return values
+}

@@ -3,6 +3,8 @@ package auto
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // identitySlack is how far a result may be off, in units of its last digit: half
@@ -11,13 +13,17 @@ const identitySlack = 0.75
 
 // Identity gives one column as a sum of products of others, such as
 // price·quantity·(1 − discount) or returned − started. It is linear in each
-// column, so it can be solved for any of them.
+// column, so it can be solved for any of them. The result may stop at a bound,
+// as in greatest(0, returned − due).
 type Identity struct {
 	// Columns has the terms, and then the result.
 	Columns []Quantity `json:"columns"`
 	// Coefficients has one for each product of the standardised terms. The bits of
 	// its position say which those are.
 	Coefficients []float64 `json:"coefficients"`
+	// Floor and Ceiling are nil where the result has no such bound.
+	Floor   *float64 `json:"floor,omitempty"`
+	Ceiling *float64 `json:"ceiling,omitempty"`
 }
 
 // Quantity is a column of an Identity.
@@ -51,13 +57,19 @@ func (id *Identity) products(n []float64) []float64 {
 	return products
 }
 
+// formula returns what the terms make the result, with no regard to its bounds.
+func (id *Identity) formula(n []float64) float64 { return floats.Dot(id.Coefficients, id.products(n)) }
+
 // miss returns by how much the result falls short of what the terms make it.
 func (id *Identity) miss(n []float64) float64 {
-	sum := -n[id.result()]
-	for i, p := range id.products(n) {
-		sum += id.Coefficients[i] * p
+	made := id.formula(n)
+	if id.Floor != nil {
+		made = max(made, *id.Floor)
 	}
-	return sum
+	if id.Ceiling != nil {
+		made = min(made, *id.Ceiling)
+	}
+	return made - n[id.result()]
 }
 
 func (id *Identity) holds(n []float64, slack float64) bool {
@@ -74,11 +86,18 @@ func (id *Identity) leverage(term int) float64 {
 // solve returns the numbers at a position, the nearer first, with which the
 // identity holds. There may be two, as the check's own rounding is not known.
 func (id *Identity) solve(at int, row []float64) (solutions []float64) {
+	if id.loose(at, row) {
+		return nil
+	}
 	n, q := slices.Clone(row), id.Columns[at]
-	n[at] = q.Centre
-	first := id.miss(n)
-	n[at] += q.Spread
-	steps := (q.Centre + q.Spread*first/(first-id.miss(n))) / q.step()
+	miss := func(x float64) float64 {
+		if n[at] = x; at == id.result() {
+			return id.miss(n)
+		}
+		return id.formula(n) - n[id.result()]
+	}
+	first := miss(q.Centre)
+	steps := (q.Centre + q.Spread*first/(first-miss(q.Centre+q.Spread))) / q.step()
 	nearest := math.Round(steps)
 	if nearest == 0 {
 		nearest = 0 // Not −0, which would be written with its sign.

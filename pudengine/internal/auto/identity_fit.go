@@ -22,6 +22,8 @@ const (
 	// An identity must hold in identityShare of the rows, and in spareRows more
 	// distinct ones than it has coefficients, which any numbers would fit.
 	identityShare, spareRows = 0.8, 4
+	// clearlyMore is the share of rows by which one choice of the result beats another.
+	clearlyMore = 0.01
 	// identityTries is how many small sets of rows are fitted. With one row in twenty
 	// damaged and 16 coefficients, all are spoiled about once in a thousand times.
 	identityTries = 24
@@ -46,7 +48,7 @@ func (m *Model) findIdentities() (found []Identity) {
 }
 
 // findIdentity looks for one among the quantities that a check reads. Where several
-// could be its result, as in a sum, that is the largest.
+// could be its result, as in a sum, that is the largest of those that fit as well.
 func (m *Model) findIdentity(indexes []int) (Identity, bool) {
 	var columns []*column
 	for _, i := range indexes {
@@ -68,17 +70,21 @@ func (m *Model) findIdentity(indexes []int) (Identity, bool) {
 		return math.Abs(quantities[c].Centre)
 	}
 	slices.SortStableFunc(columns, func(a, b *column) int { return cmp.Compare(size(b), size(a)) })
+	best, most := Identity{}, 0.0
 	for range columns {
 		columns = append(columns[1:], columns[0])
-		var id Identity
+		var order []Quantity
 		for _, c := range columns {
-			id.Columns = append(id.Columns, quantities[c])
+			order = append(order, quantities[c])
 		}
-		if result := id.Columns[id.result()]; result.Spread >= leastSteps*result.step() && id.fit(sampleNumbers(columns)) {
-			return id, true
+		rows := sampleNumbers(columns)
+		for _, id := range fits(order, rows) {
+			if share := float64(len(id.agreeing(rows, identitySlack))) / float64(len(rows)); share >= identityShare && share > most+clearlyMore {
+				best, most = id, share
+			}
 		}
 	}
-	return Identity{}, false
+	return best, most > 0
 }
 
 // hasTimes marks a column of dates whose numbers, which are whole days, leave something out.
@@ -130,8 +136,9 @@ func (id *Identity) fit(rows [][]float64) bool {
 	if len(rows) < coefficients+spareRows {
 		return false
 	}
-	agreeing := func(slack float64) [][]float64 {
-		return slices.DeleteFunc(slices.Clone(rows), func(n []float64) bool { return !id.holds(n, slack) })
+	_, residuals := centre(id.results(rows))
+	if robustSigma(sizes(residuals)) < leastSteps*id.Columns[id.result()].step() {
+		return false
 	}
 	// The seed is fixed, as the outcome must not depend on luck.
 	rng, best := rand.New(rand.NewPCG(0, 0)), [][]float64(nil)
@@ -140,7 +147,7 @@ func (id *Identity) fit(rows [][]float64) bool {
 		if !id.regress(rows[:min(2*coefficients, int(identityShare*float64(len(rows))))]) {
 			continue
 		}
-		if found := agreeing(roughSlack); len(found) > len(best) {
+		if found := id.agreeing(rows, roughSlack); len(found) > len(best) {
 			best = found
 		}
 	}
@@ -148,7 +155,7 @@ func (id *Identity) fit(rows [][]float64) bool {
 		if len(best) < coefficients || !id.regress(best) {
 			return false
 		}
-		best = agreeing(slack)
+		best = id.agreeing(rows, slack)
 	}
 	distinct := map[string]bool{}
 	for _, n := range best {
@@ -157,12 +164,23 @@ func (id *Identity) fit(rows [][]float64) bool {
 	return float64(len(best)) >= identityShare*float64(len(rows)) && len(distinct) >= coefficients+spareRows
 }
 
+func (id *Identity) agreeing(rows [][]float64, slack float64) [][]float64 {
+	return slices.DeleteFunc(slices.Clone(rows), func(n []float64) bool { return !id.holds(n, slack) })
+}
+
+func (id *Identity) results(rows [][]float64) []float64 {
+	results := make([]float64, len(rows))
+	for i, n := range rows {
+		results[i] = n[id.result()]
+	}
+	return results
+}
+
 // regress sets the coefficients by least squares, and the least such if several fit.
 func (id *Identity) regress(rows [][]float64) bool {
-	products, results := mat.NewDense(len(rows), 1<<id.result(), nil), mat.NewVecDense(len(rows), nil)
+	products, results := mat.NewDense(len(rows), 1<<id.result(), nil), mat.NewVecDense(len(rows), id.results(rows))
 	for i, n := range rows {
 		products.SetRow(i, id.products(n))
-		results.SetVec(i, n[id.result()])
 	}
 	var svd mat.SVD
 	if math.IsInf(mat.Norm(products, 1), 0) || !svd.Factorize(products, mat.SVDThin) {

@@ -60,13 +60,21 @@ func (m *Model) borneOut(c *column, row int32) bool {
 		if at < 0 {
 			continue
 		}
-		if n := m.shownNumbers(id, c, row); id.holds(n, identitySlack) {
+		if n := m.shownNumbers(id, c, row); id.holds(n, identitySlack) && !id.loose(at, n) {
 			if n[at] += id.Columns[at].Spread; !id.holds(n, identitySlack) {
 				return true
 			}
 		}
 	}
 	return false
+}
+
+// refuted reports whether an identity that reads a cell fails in its row.
+func (m *Model) refuted(c *column, row int32) bool {
+	return slices.ContainsFunc(m.Params.Identities, func(id Identity) bool {
+		n := m.shownNumbers(&id, c, row)
+		return id.position(c) >= 0 && !slices.ContainsFunc(n, math.IsNaN) && !id.holds(n, identitySlack)
+	})
 }
 
 // solveFor returns the texts of a cell with which an identity holds in a row
@@ -141,9 +149,9 @@ func (m *Model) identityFactor(c *column, row int32, v relation.Value) float64 {
 		switch at := id.position(c); {
 		case at < 0:
 			continue
-		case v == unknown:
+		case v == unknown && !id.loose(at, m.shownNumbers(id, c, row)):
 			return unsolved * m.resultShare(id, row)
-		case v == relation.Null:
+		case v <= relation.Null:
 			return m.resultShare(id, row)
 		case at == id.result() && c.spec.Kind == relation.Date:
 			return 1 // A date is observed, and only the formula's form makes it the result.
@@ -189,16 +197,16 @@ func (m *Model) resultShare(id *Identity, row int32) float64 {
 }
 
 // solveBreaches finds what an identity makes of each cell that breaks a check of
-// its own column, such as a NULL that may not stay.
+// its own column, such as a NULL that may not stay, and of each opened NULL.
 func (m *Model) solveBreaches(ctx context.Context) error {
 	for _, c := range m.columns {
-		if c.solved = nil; c.spec.Allowed == nil || len(m.Params.Identities) == 0 {
+		if c.solved = nil; c.spec.Allowed == nil && len(m.opened) == 0 || len(m.Params.Identities) == 0 {
 			continue
 		}
 		var rows []int32
 		var texts []string
 		for row := range int32(m.rows) {
-			if c.allowed[c.seen[row]] == 1 || c.fixed(row) {
+			if y := c.seen[row]; c.allowed[y] == 1 && (y != relation.Null || !m.isOpened(c, row)) || c.fixed(row) {
 				continue
 			}
 			if found := m.solveFor(c, row); len(found) > 0 {

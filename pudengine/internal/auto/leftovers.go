@@ -41,7 +41,7 @@ func (m *Model) longTailed(c *column, n int) bool {
 // show, and returns the value of the first.
 func (m *Model) staying(c *column, picked func(row int32) bool) (n int, first relation.Value) {
 	for i, y := range c.seen {
-		if row := int32(i); picked(row) && !c.fixed(row) && (m.opened[row] == nil || m.opened[row][c.index] == nil) {
+		if row := int32(i); picked(row) && !c.fixed(row) && !m.isOpened(c, row) {
 			if v, ok := c.publishable(row, c.now[row], false); ok && v == y {
 				if n++; n == 1 {
 					first = y

@@ -50,6 +50,9 @@ func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, e
 	if err := m.offerComparisons(ctx, rows); err != nil {
 		return nil, err
 	}
+	if err := m.solveBreaches(ctx); err != nil {
+		return nil, err
+	}
 	// A violation is evidence of noise that K alone could not see.
 	for _, c := range m.columns {
 		for k := typo; k < kindCount; k++ {
@@ -75,6 +78,10 @@ func (m *Model) reopen(ctx context.Context, open []choice.Opening) ([]finding, e
 	found = append(found, slices.Concat(chunks...)...)
 	slices.SortStableFunc(found, func(a, b finding) int { return cmp.Compare(a.row, b.row) })
 	return found, ctx.Err()
+}
+
+func (m *Model) isOpened(c *column, row int32) bool {
+	return m.opened[row] != nil && m.opened[row][c.index] != nil
 }
 
 // shortlist returns a short list whole, and of a long one the first few values

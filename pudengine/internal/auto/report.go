@@ -77,6 +77,12 @@ func (m *Model) countExceptions(fd FD) (exceptions, rows float64) {
 			}
 		}
 		for _, row := range g.members(id) {
+			// A row that fails a check's formula is damaged, and the solver has yet to repair it.
+			if v := child.now[row]; v != unknown && counts[v] < most && m.refuted(child, row) {
+				all--
+			}
+		}
+		for _, row := range g.members(id) {
 			counts[max(child.now[row], relation.Null)] = 0
 		}
 		if all > 1 {

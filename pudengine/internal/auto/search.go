@@ -343,6 +343,9 @@ func (s *search) realization(c *column, v relation.Value) float64 {
 	if s.opened != nil && len(s.rivals(c)) > 0 {
 		return s.comparedRealization(c, v)
 	}
+	if solved, ok := c.solved[s.row]; ok && v == solved && c.seen[s.row] == relation.Null {
+		return math.Log(max(c.rate[blank], c.presumedRate()))
+	}
 	for _, known := range s.kappas[c.index] {
 		if known.value == v {
 			return known.score
