@@ -105,3 +105,24 @@ func TestRowsThatFailAFormulaAreNoExceptionsToARule(t *testing.T) {
 		t.Error(warnings)
 	}
 }
+
+// A year has 365 or 366 days, so the fitted formula misses some dates by one.
+func TestAutoPrefersTheValueOfARuleToThatOfAFormula(t *testing.T) {
+	lines := drawLines(1200, func(i int, _ *rand.Rand) string {
+		bought := time.Date(2020, 1, 17+17*(i/20), 0, 0, 0, 0, time.UTC)
+		return fmt.Sprintf("%s|%s|%s", madeUpName(i/20), bought.Format(time.DateOnly), bought.AddDate(1, 0, 0).Format(time.DateOnly))
+	})
+	c := newAutoCase(t, "order|bought|ends", linesOf(madeUpName(0)+"|2020-01-17|"), lines).fd(pudengine.Learned, []int{0}, 1, 2)
+	c.table.Columns[1].Kind, c.table.Columns[2].Kind = relation.Date, relation.Date
+	c.with(pudengine.Learned, pudengine.Check{Expression: relation.Func(func(texts []string) float64 {
+		bought, _ := time.Parse(time.DateOnly, texts[0])
+		return map[bool]float64{true: 1}[bought.AddDate(1, 0, 0).Format(time.DateOnly) == texts[1]]
+	}, c.cell(1), c.cell(2))})
+	present := relation.Func(func(texts []string) float64 { return float64(min(len(texts[0]), 1)) }, c.cell(2))
+	c.with(pudengine.Learned, pudengine.Check{Expression: present})
+	for r := range c.wantRepairs(0.99, "0:  -> 2021-01-17").Repairs(0) {
+		if !strings.Contains(r.Reason, "other rows with order") {
+			t.Error(r.Reason)
+		}
+	}
+}

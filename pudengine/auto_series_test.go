@@ -61,3 +61,17 @@ func TestAutoLeavesTheTailsOfMeasurementsKeptAsText(t *testing.T) {
 		t.Errorf("%d of 100 typos were repaired", caught)
 	}
 }
+
+func TestAutoExpectsAFarGroupWhereItLies(t *testing.T) {
+	lines := drawLines(1000, func(i int, rng *rand.Rand) string {
+		term := []int{0, 0, 0, 0, 1}[i%5]
+		return madeUpName(term) + "|" + day(2023, 300*term+rng.IntN(90))
+	})
+	var typos, repairs []string
+	for row := range 5 {
+		typos, repairs = append(typos, fmt.Sprintf("%s|2203-12-1%d", madeUpName(1), row)), append(repairs, fmt.Sprintf("%d: 2203-12-1%[1]d -> 2023-12-1%[1]d", row))
+	}
+	c := newAutoCase(t, "term|enrolled", typos, lines)
+	c.table.Columns[1].Kind = relation.Date
+	c.wantExplained(c.wantRepairs(0.5, repairs...), "lie around 2023-12")
+}

@@ -42,9 +42,7 @@ func (s *search) candidates(c *column, lookBack bool, to []relation.Value) []rel
 			return v > relation.Null && c.count[v] > 0 && v != y && v != c.now[s.row] && v != s.x[c.index]
 		})
 	}
-	if v, ok := c.solved[s.row]; ok {
-		to = append(to, v)
-	}
+	to = append(to, c.solved[s.row]...)
 	if opened {
 		to = append(to, s.opened[c.index]...)
 	}

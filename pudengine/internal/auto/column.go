@@ -58,7 +58,7 @@ type column struct {
 	// curve is set for a column that is modelled as a quantity.
 	curve *regression
 	// solved has, by row, what an identity makes of a cell that may not stay.
-	solved map[int32]relation.Value
+	solved map[int32][]relation.Value
 }
 
 func newColumn(ctx context.Context, c *relation.Column, index int, spec ColumnSpec) (*column, error) {

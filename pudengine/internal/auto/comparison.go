@@ -49,14 +49,27 @@ func (s *search) comparedRealization(c *column, v relation.Value) float64 {
 	if s.exchangedWith(c, v) != nil {
 		return math.Log(c.presumedRate()) / 2 // The two cells share the cost of one slip.
 	}
-	p := c.kappaAt(&c.breach, v, c.shows(s.row))
+	p := c.kappaAt(&c.breach, v, c.shows(s.row)) + c.habit(s.row, v)
 	if v != c.seen[s.row] {
+		p = max(p, c.presumedRate()*c.yearSlip(v, c.seen[s.row]))
 		p = (p*s.identityFactor(c, s.row, v) + c.presumedRate()*s.nearMiss(c, s.row, v)) * s.gapFactor(c, v)
 		if s.borneOut(c, s.row) {
 			p *= unsolved
 		}
 	}
 	return math.Log(p)
+}
+
+// yearSlip returns the chance that a wrong date shows y, by a slip in the year of x.
+// The typist cannot tell, having learned from the table's words.
+func (c *column) yearSlip(x, y relation.Value) float64 {
+	const inYear = 0.25 // the share of wrong dates that are such slips
+	if c.spec.Kind == relation.Date && x > relation.Null {
+		if others := otherYears(c.Text(x)); slices.Contains(others, c.Text(y)) {
+			return inYear / float64(len(others))
+		}
+	}
+	return 0
 }
 
 // gapFactor corrects K, which judges each date alone, for how far a new date lies

@@ -76,7 +76,8 @@ func contrastCell(c *column, chosen, rival *search) []choice.Term {
 	x, y := chosen.x[c.index], rival.x[c.index]
 	base := floorLog(chosen.linked(c, x)) - floorLog(rival.linked(c, y))
 	var terms []choice.Term
-	if v, ok := c.solved[chosen.row]; ok && x != y {
+	if solved, ok := c.solved[chosen.row]; ok && x != y {
+		v := solved[max(slices.Index(solved, x), 0)]
 		gain := floorLog(chosen.intention(c, x)) - floorLog(rival.intention(c, y)) - base
 		terms = append(terms, choice.Term{Kind: choice.Dependency, Text: describeIdentity(c, v), LogOdds: gain})
 	}
@@ -178,6 +179,9 @@ func describeNoise(c *column, chosen, rival *search) string {
 	culprit := func(s *search) string {
 		if d := s.exchangedWith(c, s.x[c.index]); d != nil {
 			return "exchanged with " + d.Name
+		}
+		if c.habitual(s.row, s.x[c.index]) {
+			return "a mistake that a few rows repeat"
 		}
 		return s.likeliestKind(c, s.x[c.index]).name
 	}

@@ -39,16 +39,24 @@ func (m *Model) shownNumbers(id *Identity, c *column, row int32) []float64 {
 		if x := d.now[row]; d != c && d.breaches(v) && slices.ContainsFunc(d.origins[v], func(o origin) bool { return o.value == x }) {
 			v = x
 		}
-		for _, r := range d.ruledBy {
-			if g := r.member[row]; d != c && !d.fixed(row) && r.Declared != "" && g >= 0 && r.rowsIn(g) >= quorum {
-				v = max(r.lead(g), relation.Null)
-			}
+		if ruled, ok := d.ruling(row); ok && d != c && !d.fixed(row) {
+			v = ruled
 		}
 		if d.allowed[v] == 1 {
 			n[k] = d.numbers[v]
 		}
 	}
 	return n
+}
+
+// ruling returns the value that a large enough group of a declared rule has for a cell.
+func (c *column) ruling(row int32) (v relation.Value, ok bool) {
+	for _, r := range c.ruledBy {
+		if g := r.member[row]; r.Declared != "" && g >= 0 && r.rowsIn(g) >= quorum {
+			v, ok = max(r.lead(g), relation.Null), true
+		}
+	}
+	return v, ok
 }
 
 // borneOut reports whether an identity holds in a row, and would not if the cell
@@ -209,18 +217,21 @@ func (m *Model) solveBreaches(ctx context.Context) error {
 			if y := c.seen[row]; c.allowed[y] == 1 && (y != relation.Null || !m.isOpened(c, row)) || c.fixed(row) {
 				continue
 			}
-			if found := m.solveFor(c, row); len(found) > 0 {
-				rows, texts = append(rows, row), append(texts, found[0])
+			if v, ok := c.ruling(row); ok && v != relation.Null && c.allowed[v] == 1 {
+				continue // Other rows have the very value, which a fitted formula may miss by rounding.
+			}
+			for _, text := range m.solveFor(c, row) {
+				rows, texts = append(rows, row), append(texts, text)
 			}
 		}
 		values, err := c.makeUp(ctx, texts)
 		if err != nil {
 			return err
 		}
-		c.solved = map[int32]relation.Value{}
+		c.solved = map[int32][]relation.Value{}
 		for i, v := range values {
 			if v != relation.Null && c.allowed[v] == 1 {
-				c.solved[rows[i]] = v
+				c.solved[rows[i]] = append(c.solved[rows[i]], v)
 			}
 		}
 	}
@@ -234,12 +245,12 @@ func (c *column) implied(row int32, v relation.Value, k float64) float64 {
 	switch y := c.seen[row]; {
 	case !ok || v == y || v == relation.Null:
 		return k
-	case v != solved:
+	case !slices.Contains(solved, v):
 		return k * unsolved
 	case y == relation.Null:
-		return 1
+		return 1 / float64(len(solved))
 	}
-	return 1 / c.lossShare(v)
+	return 1 / c.lossShare(v) / float64(len(solved))
 }
 
 func describeIdentity(c *column, v relation.Value) string {

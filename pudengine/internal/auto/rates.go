@@ -224,7 +224,7 @@ func (c *column) tallyCell(t *tally, f *finding, k int) {
 		}
 	}
 	for i, p := range f.probs {
-		if x := f.version(i)[k]; x != y && p > negligible {
+		if x := f.version(i)[k]; x != y && p > negligible && !c.habitual(f.row, x) {
 			c.tallyCase(t, x, c.shows(f.row), p, stays)
 		}
 	}

@@ -30,6 +30,9 @@ func (m *Model) Reason(row, index int, v relation.Value) string {
 		return quote(c, y) + " breaks a constraint, and no other value is likely"
 	}
 	difference := m.culprit(c, at, v).describe(c, v, y)
+	if c.habitual(at, v) {
+		difference = "so few say " + quote(c, y) + " that a repeated mistake is likelier than an exception"
+	}
 	if c.allowed[y] < 1 && y != relation.Null {
 		difference += ", and the observed value is not allowed"
 	}
@@ -70,7 +73,7 @@ func (s *search) likeliestKind(c *column, v relation.Value) *kind {
 }
 
 func (c *column) support(row int32, v relation.Value) string {
-	if solved, ok := c.solved[row]; ok && v == solved {
+	if slices.Contains(c.solved[row], v) {
 		return describeIdentity(c, v)
 	}
 	if c.curve != nil {

@@ -25,6 +25,8 @@ const (
 	// The spread of the residuals is measured apart in this many bands of the
 	// prediction, and of its uncertainty, each with at least bandRows rows.
 	levelBands, doubtBands, bandRows = 5, 4, 200
+	// One row in rareDoubt has more uncertainty than the bands are taken to have measured.
+	rareDoubt = 20
 	// A lost quantity is guessed within ladderReach standard deviations of its
 	// prediction, in steps of ladderStep.
 	ladderReach, ladderStep = 2.0, 0.25
@@ -50,6 +52,8 @@ type regression struct {
 
 	levels, doubts []float64 // the upper ends of the bands
 	sigma          [levelBands][doubtBands]float64
+	// measuredDoubt is the most doubt that enough rows have for a band to include it.
+	measuredDoubt float64
 	// strays is the share of values that lie anywhere, and stray their density.
 	strays, stray float64
 	// odd marks the rows whose value is an outlier.
@@ -128,6 +132,9 @@ func (r *regression) measureSpread(residuals []float64) {
 		}
 	}
 	r.levels, r.doubts = cuts(means, levelBands), cuts(doubts, doubtBands)
+	if top := cuts(doubts, rareDoubt); len(top) > 0 {
+		r.measuredDoubt = top[len(top)-1]
+	}
 	var banded [levelBands][doubtBands][]float64
 	for i, size := range sizes {
 		cell := &banded[band(r.levels, means[i])][band(r.doubts, doubts[i])]
@@ -190,12 +197,14 @@ func (r *regression) predict(row int32, x []relation.Value, v relation.Value) (p
 	}
 	mean, doubt := r.expect(row, x)
 	strays, sigma := r.strays, r.spread(mean, doubt)
+	unmeasured := max(doubt-r.measuredDoubt, 0)
 	if r.novel(row, x) {
 		strays = max(strays, novelStrays)
 		if len(r.target) < doubtBands*bandRows { // No band has measured what a new group's effect adds.
-			sigma = math.Hypot(sigma, math.Sqrt(doubt))
+			unmeasured = doubt
 		}
 	}
+	sigma = math.Sqrt(sigma*sigma + unmeasured)
 	return r.density(r.child.numbers[v], mean, sigma, strays), 1, true
 }
 

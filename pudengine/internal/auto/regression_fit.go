@@ -19,6 +19,8 @@ const (
 	// clipping is the distance, in standard deviations, at which a residual is
 	// cut off, so that one wrong number does not move its group.
 	clipping = 4.0
+	// farRows is how many rows past that distance can move their group all the same.
+	farRows = 5
 	// positiveShare is the share of a column that must be above 0 for its
 	// effects to be taken as factors.
 	positiveShare = 0.99
@@ -75,8 +77,13 @@ func fitEffects(parents []*column, residuals []float64) (effects []*effect) {
 func (e *effect) fit(residuals []float64) bool {
 	limit := clipping * robustSigma(sizes(residuals))
 	e.sum, e.rows, e.own = make([]float32, e.size()), make([]float32, e.size()), make([]float32, len(residuals))
+	centres := e.farCentres(residuals, limit)
 	for row, g := range e.member {
-		e.own[row] = float32(max(-limit, min(residuals[row], limit)))
+		around := 0.0
+		if g >= 0 {
+			around = centres[g]
+		}
+		e.own[row] = float32(max(around-limit, min(residuals[row], around+limit)))
 		// A filled blank follows from the quantity, and must not predict it.
 		if slices.ContainsFunc(e.by, func(c *column) bool { return c.seen[row] == relation.Null }) {
 			e.own[row] = float32(math.NaN())
@@ -102,6 +109,32 @@ func (e *effect) fit(residuals []float64) bool {
 		residuals[row] -= shift
 	}
 	return true
+}
+
+// farCentres returns the median of each group that mostly lies past a limit, and 0
+// for the others. Such a group is a kind of its own, and no set of wrong numbers.
+func (e *effect) farCentres(residuals []float64, limit float64) []float64 {
+	centres, far := make([]float64, e.size()), make([]int, e.size())
+	for row, g := range e.member {
+		if g >= 0 && math.Abs(residuals[row]) > limit {
+			far[g]++
+		}
+	}
+	for g, n := range far {
+		if n < farRows {
+			continue
+		}
+		var own []float64
+		for _, row := range e.members(int32(g)) {
+			if !math.IsNaN(residuals[row]) {
+				own = append(own, residuals[row])
+			}
+		}
+		if 2*n > len(own) {
+			centres[g], _ = centre(own)
+		}
+	}
+	return centres
 }
 
 // loss returns the leave-one-out squared error at a shrinkage, over a sample of rows.

@@ -135,8 +135,8 @@ func (r *rule) predict(row int32, x []relation.Value, v relation.Value) (p, base
 		}
 		if i == own {
 			p += float64(r.beliefs[i].ownException)
-		} else {
-			p += float64(r.beliefs[i].exception)
+		} else if exception := float64(r.beliefs[i].exception); exception > 0 {
+			p += exception / (1 + r.habitOdds(g, i))
 		}
 	}
 	return p, base, true

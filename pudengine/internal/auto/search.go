@@ -343,7 +343,7 @@ func (s *search) realization(c *column, v relation.Value) float64 {
 	if s.opened != nil && len(s.rivals(c)) > 0 {
 		return s.comparedRealization(c, v)
 	}
-	if solved, ok := c.solved[s.row]; ok && v == solved && c.seen[s.row] == relation.Null {
+	if c.seen[s.row] == relation.Null && slices.Contains(c.solved[s.row], v) {
 		return math.Log(max(c.rate[blank], c.presumedRate()))
 	}
 	for _, known := range s.kappas[c.index] {
@@ -351,7 +351,7 @@ func (s *search) realization(c *column, v relation.Value) float64 {
 			return known.score
 		}
 	}
-	score := math.Log(c.kappa(v, c.shows(s.row)))
+	score := math.Log(c.kappa(v, c.shows(s.row)) + c.habit(s.row, v))
 	if v != c.seen[s.row] && s.borneOut(c, s.row) {
 		score += math.Log(unsolved)
 	}
