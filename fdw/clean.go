@@ -37,7 +37,13 @@ func (c *Client) Clean(ctx context.Context, opts CleanOptions) ([]Run, error) {
 	var queries refresher
 	for i, group := range groups {
 		began := time.Now()
-		j := c.newJob(group, opts)
+		j := c.newJob(group.Catalog, opts)
+		if opts.DryRun {
+			for _, table := range group.After {
+				j.run.Warnings = append(j.run.Warnings, fmt.Sprintf(
+					"this dry run read the results of %s as last published; a real run renews them first, and may differ", table))
+			}
+		}
 		queries.later, j.refresher = groups[i+1:], &queries
 		if err := j.clean(ctx); err != nil {
 			j.run.Status, j.run.Error = Failed, err.Error()

@@ -26,22 +26,23 @@ func (c *Client) read(ctx context.Context, f func(*db.Snapshot, *catalog.Catalog
 // groups returns the sets of tables that have to be solved together in order to
 // clean the named ones, or all of them if none is named. A set comes after those
 // whose results it reads.
-func (c *Client) groups(ctx context.Context, tables []string) ([]*catalog.Catalog, error) {
-	var groups []*catalog.Catalog
+func (c *Client) groups(ctx context.Context, tables []string) ([]catalog.Step, error) {
+	var steps []catalog.Step
 	err := c.read(ctx, func(snapshot *db.Snapshot, all *catalog.Catalog) error {
 		named, err := all.FindAll(ctx, snapshot, tables)
 		if err != nil {
 			return err
 		}
+		var groups []*catalog.Catalog
 		for _, r := range named {
 			if !slices.ContainsFunc(groups, func(g *catalog.Catalog) bool { return g.Relation(r.Name.OID) != nil }) {
 				groups = append(groups, all.Tied([]*catalog.Relation{r}))
 			}
 		}
-		groups, err = catalog.Order(ctx, snapshot, groups)
+		steps, err = catalog.Order(ctx, snapshot, groups)
 		return err
 	})
-	return groups, err
+	return steps, err
 }
 
 // reselect finds a group's tables again in a later reading of the catalog, and

@@ -34,7 +34,7 @@ type QuerySummary struct {
 // zero value serves a single run.
 type refresher struct {
 	// later has the runs that are still to come.
-	later []*catalog.Catalog
+	later []catalog.Step
 	// earlier has the solutions that a waiting query needs.
 	earlier []*compute.Solution
 }
@@ -78,7 +78,7 @@ func (f *refresher) refresh(ctx context.Context, r db.Reader, all *catalog.Catal
 }
 
 func (f *refresher) awaits(tables []uint32) bool {
-	return slices.ContainsFunc(f.later, func(group *catalog.Catalog) bool {
+	return slices.ContainsFunc(f.later, func(group catalog.Step) bool {
 		return slices.ContainsFunc(tables, func(oid uint32) bool { return group.Relation(oid) != nil })
 	})
 }

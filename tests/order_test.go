@@ -62,6 +62,20 @@ func TestAViewOverResultsIsCleanedAfterTheirTable(t *testing.T) {
 	wantOrder("deduped awards", "runners", "deduped")
 }
 
+func TestADryRunWarnsOfTheResultsThatItDoesNotRenew(t *testing.T) {
+	t.Parallel()
+	db := chained(t)
+	for flag, want := range map[string]bool{"--dry-run": true, "--dry-run=false": false} {
+		var out struct{ Runs []fdw.Run }
+		db.pudJSON(&out, "clean", "runners", "deduped", flag)
+		for i, run := range out.Runs {
+			if got := strings.Contains(strings.Join(run.Warnings, ""), "runners as last published"); got != (want && i == 1) {
+				t.Errorf("with %s, %s warns %q", flag, run.Tables[0].Table, run.Warnings)
+			}
+		}
+	}
+}
+
 func TestAFollowedViewCatchesUpWithTheResultsThatItReads(t *testing.T) {
 	t.Parallel()
 	db := chained(t)

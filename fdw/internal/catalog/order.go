@@ -13,12 +13,19 @@ import (
 //go:embed upstream.sql
 var upstreamSQL string
 
+// Step is a part of the catalog in its turn to be cleaned.
+type Step struct {
+	*Catalog
+	// After lists the tables of other steps whose published views it reads.
+	After []Name
+}
+
 // Order returns parts of the catalog in the order in which to clean them: one
 // that reads the published views of another comes after it. Otherwise they keep
 // their order. Parts that read each other's views still come once each.
-func Order(ctx context.Context, r db.Reader, parts []*Catalog) ([]*Catalog, error) {
-	if len(parts) < 2 {
-		return parts, nil
+func Order(ctx context.Context, r db.Reader, parts []*Catalog) ([]Step, error) {
+	if len(parts) == 1 {
+		return []Step{{Catalog: parts[0]}}, nil
 	}
 	var oids []string
 	for _, part := range parts {
@@ -30,7 +37,7 @@ func Order(ctx context.Context, r db.Reader, parts []*Catalog) ([]*Catalog, erro
 	if err := queryJSON(ctx, r, &upstream, upstreamSQL, "{"+strings.Join(oids, ",")+"}"); err != nil {
 		return nil, fmt.Errorf("find the views that read published results: %w", err)
 	}
-	var ordered []*Catalog
+	var ordered []Step
 	met := map[*Catalog]bool{}
 	var place func(*Catalog)
 	place = func(part *Catalog) {
@@ -42,12 +49,16 @@ func Order(ctx context.Context, r db.Reader, parts []*Catalog) ([]*Catalog, erro
 		for _, name := range part.inputs() {
 			sources = append(sources, upstream[name.OID]...)
 		}
+		step := Step{Catalog: part}
 		for _, other := range parts {
-			if slices.ContainsFunc(sources, func(oid uint32) bool { return other.Relation(oid) != nil }) {
-				place(other)
+			for _, r := range other.Relations {
+				if other != part && slices.Contains(sources, r.Name.OID) {
+					place(other)
+					step.After = append(step.After, r.Name)
+				}
 			}
 		}
-		ordered = append(ordered, part)
+		ordered = append(ordered, step)
 	}
 	for _, part := range parts {
 		place(part)
