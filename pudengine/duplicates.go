@@ -70,7 +70,7 @@ func (m *Duplicates) learn(ctx context.Context, p *PUD, r int, l lesson, _ Optio
 	model := duplicate.New(s.Problem)
 	state := duplicatesState{Params: model.Learn(), Weights: s.keyWeights()}
 	encoded, err := json.Marshal(state)
-	return &fittedDuplicates{s, state, model, model.Judge(state.Params)}, encoded, err
+	return &fittedDuplicates{s, state, model, model.Judge(state.Params, s.firm(state.Weights))}, encoded, err
 }
 
 func (m *Duplicates) restore(ctx context.Context, p *PUD, r int, encoded []byte, _ Options) (fitted, error) {
@@ -83,7 +83,7 @@ func (m *Duplicates) restore(ctx context.Context, p *PUD, r int, encoded []byte,
 		return nil, err
 	}
 	model := duplicate.New(s.Problem)
-	return &fittedDuplicates{s, state, model, model.Judge(state.Params)}, nil
+	return &fittedDuplicates{s, state, model, model.Judge(state.Params, s.firm(state.Weights))}, nil
 }
 
 func (f *fittedDuplicates) choices(context.Context, []choice.Opening) ([]choice.Choice, error) {

@@ -119,6 +119,18 @@ func (s *subsetProblem) addClash(c int, by []int, meets func(int) bool, clash du
 	s.Clashes, s.shared = append(s.Clashes, clash), append(s.shared, sharing{by, strings.Join(names, " and "), c})
 }
 
+// firm reports whether rows clash only under keys that are hard, or learned and not
+// among those that labels have lowered.
+func (s *subsetProblem) firm(lowered map[string]float64) bool {
+	for k, clash := range s.Clashes {
+		key := s.pud.Constraints[s.shared[k].constraint]
+		if _, weak := lowered[key.Name]; weak || !clash.Copies || key.Weight != Learned && key.Weight != Hard() {
+			return false
+		}
+	}
+	return !s.exposed
+}
+
 // keyWeights lowers the weight of each key to which labels show exceptions, so
 // that two like rows both stay about as often as in the labelled groups.
 func (s *subsetProblem) keyWeights() map[string]float64 {

@@ -90,7 +90,7 @@ func TestDuplicatesInASmallTable(t *testing.T) {
 		"3,,", ",Oak Inn,Reno", ",Oak Inn,Reno"))
 	p := subsetPUD(table, &pudengine.Duplicates{}, firstColumnKey)
 	dropped := wantDropped(t, p, 0, 2, 4)
-	if got := dropped[4].Probability; math.Abs(got-0.5) > 0.01 {
+	if got := dropped[4].Probability; math.Abs(got-0.5) > 1e-4 { // Any more is the chance that both go.
 		t.Errorf("one of two identical rows is dropped with probability %v", got)
 	}
 

@@ -19,8 +19,8 @@ import (
 const (
 	// minLogOdds is above 0, so that only a constraint removes a row.
 	minLogOdds = 0.5
-	// EvenLogOdds is what rows get when nothing tells them apart. That all of two
-	// are dropped then has a probability below 0.01.
+	// EvenLogOdds is what rows get when nothing tells them apart, unless their key is
+	// firm. That all of two are dropped then has a probability below 0.01.
 	EvenLogOdds = 4
 	// MaxLogOdds is what a row gets that is beyond doubt the original.
 	MaxLogOdds = 9
@@ -87,7 +87,9 @@ type Verdict struct {
 }
 
 // Judge returns a verdict for each row that is in a clash, and nil for the others.
-func (m *Model) Judge(p *Params) []*Verdict {
+// Firm says that every clash is under a key that outweighs any odds. The best of a
+// group then gets the highest, since a row entered twice surely belongs once.
+func (m *Model) Judge(p *Params, firm bool) []*Verdict {
 	verdicts := make([]*Verdict, m.Table.Len())
 	rates := m.ratesByPosition(p)
 	for k, clash := range m.Clashes {
@@ -97,6 +99,9 @@ func (m *Model) Judge(p *Params) []*Verdict {
 			p.Preference.apply(m.Table, rows, scores)
 			best := m.best(rows, scores)
 			top := min(max(scores[best]-slices.Min(scores)+minLogOdds, EvenLogOdds), MaxLogOdds)
+			if firm && (m.Doomed == nil || !m.Doomed[rows[best]]) {
+				top = MaxLogOdds
+			}
 			for i, row := range rows {
 				if verdicts[row] == nil {
 					verdicts[row], space = &space[0], space[1:]
