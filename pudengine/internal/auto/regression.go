@@ -25,6 +25,8 @@ const (
 	// The spread of the residuals is measured apart in this many bands of the
 	// prediction, and of its uncertainty, each with at least bandRows rows.
 	levelBands, doubtBands, bandRows = 5, 4, 200
+	// Shrinkage misses even an exact relation by about leastSpread of the column's own spread.
+	leastSpread = 0.002
 	// One row in rareDoubt has more uncertainty than the bands are taken to have measured.
 	rareDoubt = 20
 	// A lost quantity is guessed within ladderReach standard deviations of its
@@ -82,8 +84,9 @@ func (r *regression) recount() {
 	r.target = c.targets(r.scale)
 	var residuals []float64
 	r.mean, residuals = centre(r.target)
+	least := leastSpread * robustSigma(sizes(residuals))
 	r.effects = fitEffects(r.parents, residuals)
-	r.measureSpread(residuals)
+	r.measureSpread(residuals, least)
 }
 
 // refresh has nothing to do: a regression reads repaired values, not κ.
@@ -122,7 +125,7 @@ func (r *regression) spread(mean, doubt float64) float64 {
 }
 
 // measureSpread sets the residuals' scale in each band, and finds the outliers.
-func (r *regression) measureSpread(residuals []float64) {
+func (r *regression) measureSpread(residuals []float64, least float64) {
 	var means, doubts, sizes []float64
 	stride := len(residuals)/spreadSample + 1
 	for row := 0; row < len(residuals); row += stride {
@@ -140,11 +143,11 @@ func (r *regression) measureSpread(residuals []float64) {
 		cell := &banded[band(r.levels, means[i])][band(r.doubts, doubts[i])]
 		*cell = append(*cell, size)
 	}
-	overall := robustSigma(sizes)
+	overall := max(robustSigma(sizes), least)
 	for i := range banded {
 		for k, cell := range banded[i] {
 			if r.sigma[i][k] = overall; len(cell) >= bandRows {
-				r.sigma[i][k] = max(robustSigma(cell), overall/levelBands)
+				r.sigma[i][k] = max(robustSigma(cell), overall/levelBands, least)
 			}
 		}
 	}

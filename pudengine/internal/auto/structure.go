@@ -72,7 +72,7 @@ func (m *Model) findStructure() []*Link {
 			loose = append(loose, c)
 		}
 	}
-	found = withoutThresholds(found)
+	found = m.withoutThresholds(found)
 	n := network{component: map[*column]int{}}
 	for i, c := range m.columns {
 		n.component[c] = i
@@ -96,16 +96,6 @@ func (m *Model) findStructure() []*Link {
 		links = append(links, l)
 	}
 	return links
-}
-
-// withoutThresholds drops the rules of a quantity that only ever fixes a few
-// classes, as a weight does a size. It is a measure, not an identifier.
-func withoutThresholds(found []*candidate) []*candidate {
-	identifies := map[*column]bool{}
-	for _, c := range found {
-		identifies[c.parents[0]] = identifies[c.parents[0]] || c.child.distinct > variedValues
-	}
-	return slices.DeleteFunc(found, func(c *candidate) bool { return c.parents[0].quantity() && !identifies[c.parents[0]] })
 }
 
 func names(columns []*column) (list []string) {
