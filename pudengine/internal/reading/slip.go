@@ -32,6 +32,9 @@ func (p *columnParams) slipReader(c *census) reader {
 	}
 	t := &p.Typed.Type
 	return func(v relation.Value, text string) *guess {
+		if g := p.Typed.readLookalike(text); g != nil {
+			return g
+		}
 		g := p.Typed.read(v, text)
 		if g.noise != Unreadable || len(g.options) > 1 || IsPlaceholder(text) {
 			return g
