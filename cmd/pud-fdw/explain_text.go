@@ -35,7 +35,7 @@ func describeExplanation(e *fdw.Explanation) string {
 	}
 	_ = w.Flush() // A strings.Builder never fails.
 	if len(e.Decisions) == 0 {
-		b.WriteString("\nNo cell of this row is changed or in doubt. Name a column to see what speaks for its value.\n")
+		b.WriteString("\nNo cell of this row is changed or in doubt.\nName a column to see what speaks for its value, and any rule that it violates.\n")
 	}
 	for _, d := range e.Decisions {
 		describeDecision(&b, d)

@@ -180,6 +180,9 @@ func describeNoise(c *column, chosen, rival *search) string {
 		if d := s.exchangedWith(c, s.x[c.index]); d != nil {
 			return "exchanged with " + d.Name
 		}
+		if _, ok := s.miscased(c, s.x[c.index]); ok {
+			return "a mix-up of the formula's cases"
+		}
 		if c.habitual(s.row, s.x[c.index]) {
 			return "a mistake that a few rows repeat"
 		}

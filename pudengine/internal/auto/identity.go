@@ -24,6 +24,8 @@ type Identity struct {
 	// Floor and Ceiling are nil where the result has no such bound.
 	Floor   *float64 `json:"floor,omitempty"`
 	Ceiling *float64 `json:"ceiling,omitempty"`
+	// When is nil for an identity of all rows.
+	When *Case `json:"when,omitempty"`
 }
 
 // Quantity is a column of an Identity.
@@ -41,6 +43,8 @@ type Quantity struct {
 func (q Quantity) step() float64 { return math.Pow10(-q.Places) }
 
 func (id *Identity) result() int { return len(id.Columns) - 1 }
+
+func (id *Identity) resultName() string { return id.Columns[id.result()].Name }
 
 func (id *Identity) position(c *column) int {
 	return slices.IndexFunc(id.Columns, func(q Quantity) bool { return q.Name == c.Name })
@@ -74,6 +78,11 @@ func (id *Identity) miss(n []float64) float64 {
 
 func (id *Identity) holds(n []float64, slack float64) bool {
 	return math.Abs(id.miss(n)) <= slack*id.Columns[id.result()].step()
+}
+
+// fails reports whether a row has all the numbers, and the identity does not hold.
+func (id *Identity) fails(n []float64) bool {
+	return !slices.ContainsFunc(n, math.IsNaN) && !id.holds(n, identitySlack)
 }
 
 // leverage returns by how many units of its last digit the result moves with one

@@ -39,25 +39,55 @@ const (
 )
 
 func (m *Model) findIdentities() (found []Identity) {
-	for _, columns := range m.spec.Compared {
-		if id, ok := m.findIdentity(columns); ok {
-			found = append(found, id)
+	for _, indexes := range m.spec.Compared {
+		var read, columns []*column
+		for _, i := range indexes {
+			if c := m.byIndex[i]; c != nil {
+				if read = append(read, c); c.numbers != nil && !c.hasTimes() {
+					columns = append(columns, c)
+				}
+			}
 		}
+		best := findIdentity(columns)
+		for _, c := range read {
+			if least := best.toBeat(); least < 1 {
+				if cased := findCases(c, columns); cased.share > least {
+					best = cased
+				}
+			}
+		}
+		found = append(found, best.identities...)
 	}
 	return found
 }
 
-// findIdentity looks for one among the quantities that a check reads. Where several
-// could be its result, as in a sum, that is the largest of those that fit as well.
-func (m *Model) findIdentity(indexes []int) (Identity, bool) {
-	var columns []*column
-	for _, i := range indexes {
-		if c := m.byIndex[i]; c != nil && c.numbers != nil && !c.hasTimes() {
-			columns = append(columns, c)
-		}
+// formula is the identities behind one check, and the share of rows in which they hold.
+type formula struct {
+	identities []Identity
+	share      float64
+}
+
+// toBeat returns the share that a formula by cases must exceed. Unless it halves the
+// rows that are left, it may explain only chance.
+func (f formula) toBeat() float64 {
+	if f.share == 0 {
+		return 0
 	}
+	return max(f.share+clearlyMore, (1+f.share)/2)
+}
+
+// findIdentity looks for one that holds among some quantities in all rows.
+func findIdentity(columns []*column) formula {
+	return chooseResult(columns, func(columns []*column, order []Quantity) formula {
+		return bestFit(order, sampleNumbers(columns, evenRows(len(columns[0].seen))))
+	})
+}
+
+// chooseResult fits a formula with each column as the last, its result. Where several
+// could be that, as in a sum, it takes the largest of those that fit as well.
+func chooseResult(columns []*column, fit func([]*column, []Quantity) formula) (best formula) {
 	if len(columns) < 2 || len(columns) > identityColumns {
-		return Identity{}, false
+		return best
 	}
 	quantities := map[*column]Quantity{}
 	for _, c := range columns {
@@ -69,22 +99,32 @@ func (m *Model) findIdentity(indexes []int) (Identity, bool) {
 		}
 		return math.Abs(quantities[c].Centre)
 	}
+	columns = slices.Clone(columns)
 	slices.SortStableFunc(columns, func(a, b *column) int { return cmp.Compare(size(b), size(a)) })
-	best, most := Identity{}, 0.0
 	for range columns {
 		columns = append(columns[1:], columns[0])
 		var order []Quantity
 		for _, c := range columns {
 			order = append(order, quantities[c])
 		}
-		rows := sampleNumbers(columns)
-		for _, id := range fits(order, rows) {
-			if share := float64(len(id.agreeing(rows, identitySlack))) / float64(len(rows)); share >= identityShare && share > most+clearlyMore {
-				best, most = id, share
-			}
+		if f := fit(columns, order); f.share > best.share+clearlyMore {
+			best = f
 		}
 	}
-	return best, most > 0
+	return best
+}
+
+func bestFit(order []Quantity, rows [][]float64) (best formula) {
+	for _, id := range fits(order, rows) {
+		if share := id.share(rows); share >= identityShare && share > best.share+clearlyMore {
+			best = formula{[]Identity{id}, share}
+		}
+	}
+	return best
+}
+
+func (id *Identity) share(rows [][]float64) float64 {
+	return float64(len(id.agreeing(rows, identitySlack))) / float64(len(rows))
 }
 
 // hasTimes marks a column of dates whose numbers, which are whole days, leave something out.
@@ -114,13 +154,20 @@ func (c *column) measureQuantity() Quantity {
 	return q
 }
 
-// sampleNumbers returns the numbers of some rows that have one in each of the columns.
-func sampleNumbers(columns []*column) (rows [][]float64) {
-	all := len(columns[0].seen)
+// evenRows returns about identitySample positions below a bound.
+func evenRows(all int) (rows []int32) {
 	for row := 0; row < all; row += all/identitySample + 1 {
+		rows = append(rows, int32(row))
+	}
+	return rows
+}
+
+// sampleNumbers returns the numbers of those of some rows that have one in each of the columns.
+func sampleNumbers(columns []*column, sample []int32) (rows [][]float64) {
+	for _, row := range sample {
 		var n []float64
 		for _, c := range columns {
-			n = append(n, c.shownNumber(int32(row)))
+			n = append(n, c.shownNumber(row))
 		}
 		if !slices.ContainsFunc(n, math.IsNaN) {
 			rows = append(rows, n)

@@ -62,12 +62,7 @@ func (c *column) ruling(row int32) (v relation.Value, ok bool) {
 // borneOut reports whether an identity holds in a row, and would not if the cell
 // were another. Damage seldom leaves it so.
 func (m *Model) borneOut(c *column, row int32) bool {
-	for i := range m.Params.Identities {
-		id := &m.Params.Identities[i]
-		at := id.position(c)
-		if at < 0 {
-			continue
-		}
+	for id, at := range m.identitiesAt(c, row) {
 		if n := m.shownNumbers(id, c, row); id.holds(n, identitySlack) && !id.loose(at, n) {
 			if n[at] += id.Columns[at].Spread; !id.holds(n, identitySlack) {
 				return true
@@ -79,26 +74,28 @@ func (m *Model) borneOut(c *column, row int32) bool {
 
 // refuted reports whether an identity that reads a cell fails in its row.
 func (m *Model) refuted(c *column, row int32) bool {
-	return slices.ContainsFunc(m.Params.Identities, func(id Identity) bool {
-		n := m.shownNumbers(&id, c, row)
-		return id.position(c) >= 0 && !slices.ContainsFunc(n, math.IsNaN) && !id.holds(n, identitySlack)
-	})
+	for id := range m.identitiesAt(c, row) {
+		if id.fails(m.shownNumbers(id, c, row)) {
+			return true
+		}
+	}
+	return false
 }
 
 // solveFor returns the texts of a cell with which an identity holds in a row
 // by its other cells.
 func (m *Model) solveFor(c *column, row int32) (texts []string) {
-	for i := range m.Params.Identities {
-		id := &m.Params.Identities[i]
-		at := id.position(c)
-		if at < 0 {
-			continue
-		}
+	for id, at := range m.identitiesAt(c, row) {
 		for _, solution := range id.solve(at, m.shownNumbers(id, c, row)) {
 			texts = append(texts, c.write(solution, id.Columns[at]))
 		}
 	}
 	return texts
+}
+
+// solves reports whether v is among those, however it is spelled.
+func (m *Model) solves(c *column, row int32, v relation.Value) bool {
+	return slices.ContainsFunc(m.solveFor(c, row), func(text string) bool { return c.number(text) == c.numbers[v] })
 }
 
 // addSolutions adds to a climbed row the moves that solve its identities for one
@@ -152,11 +149,8 @@ func (c *column) write(n float64, q Quantity) string {
 // identityFactor returns what the identities do to the chance that a cell at which
 // a check fails is damaged, and truly v.
 func (m *Model) identityFactor(c *column, row int32, v relation.Value) float64 {
-	for i := range m.Params.Identities {
-		id := &m.Params.Identities[i]
-		switch at := id.position(c); {
-		case at < 0:
-			continue
+	for id, at := range m.identitiesAt(c, row) {
+		switch {
 		case v == unknown && !id.loose(at, m.shownNumbers(id, c, row)):
 			return unsolved * m.resultShare(id, row)
 		case v <= relation.Null:
@@ -172,6 +166,10 @@ func (m *Model) identityFactor(c *column, row int32, v relation.Value) float64 {
 		case !c.quantity():
 			return min(max(id.leverage(at), 1), exactCount)
 		}
+		// A term that rounding leaves several values is no likelier to be wrong for that.
+		if n := len(id.solve(at, m.shownNumbers(id, c, row))); n > 1 {
+			return 1 / float64(n)
+		}
 	}
 	return 1
 }
@@ -179,9 +177,8 @@ func (m *Model) identityFactor(c *column, row int32, v relation.Value) float64 {
 // nearMiss returns the chance that a wrong cell of an identity shows what it does,
 // as a slight miscount of v. It falls with the square of the distance.
 func (m *Model) nearMiss(c *column, row int32, v relation.Value) float64 {
-	for i := range m.Params.Identities {
-		id := &m.Params.Identities[i]
-		if at := id.position(c); at >= 0 && v > relation.Null {
+	for id, at := range m.identitiesAt(c, row) {
+		if v > relation.Null {
 			if steps := math.Round(math.Abs(c.numbers[v]-c.shownNumber(row)) / id.Columns[at].step()); steps >= 1 {
 				return nearMisses / (2 * steps * (steps + 1))
 			}
@@ -194,7 +191,7 @@ func (m *Model) nearMiss(c *column, row int32, v relation.Value) float64 {
 // identity's result. A version that keeps the identity pays that although its
 // terms leave no choice, so one that gets round it by a NULL must pay it too.
 func (m *Model) resultShare(id *Identity, row int32) float64 {
-	c := m.named(id.Columns[id.result()].Name)
+	c := m.named(id.resultName())
 	switch {
 	case c == nil:
 		return 1

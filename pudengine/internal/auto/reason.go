@@ -43,7 +43,13 @@ func (m *Model) Reason(row, index int, v relation.Value) string {
 // The constraint is the one that called for the change.
 func (m *Model) Derivation(row, index int, v relation.Value, constraint string) string {
 	c, at := m.byIndex[index], m.copies.modelRow(int32(row))
-	if c == nil || v == relation.Null || int(v) >= len(c.count) || v == c.seen[at] || !slices.Contains(m.solveFor(c, at), c.Text(v)) {
+	if c == nil || v == relation.Null || int(v) >= len(c.count) || v == c.seen[at] {
+		return ""
+	}
+	if m.switches(c, at, v) {
+		return fmt.Sprintf("the row's other cells meet %s if %s is %s", constraint, c.Name, quote(c, v))
+	}
+	if !m.solves(c, at, v) {
 		return ""
 	}
 	return fmt.Sprintf("the row's other cells make %s %s, which meets %s; %s", c.Name, quote(c, v), constraint, m.culprit(c, at, v).describe(c, v, c.seen[at]))

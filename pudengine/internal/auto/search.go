@@ -340,6 +340,9 @@ func (c *column) unlisted() float64 {
 }
 
 func (s *search) realization(c *column, v relation.Value) float64 {
+	if score, ok := s.miscased(c, v); ok {
+		return score
+	}
 	if s.opened != nil && len(s.rivals(c)) > 0 {
 		return s.comparedRealization(c, v)
 	}
