@@ -75,4 +75,3 @@ func TestAutoExpectsAFarGroupWhereItLies(t *testing.T) {
 	c.table.Columns[1].Kind = relation.Date
 	c.wantExplained(c.wantRepairs(0.5, repairs...), "lie around 2023-12")
 }
-
