@@ -127,6 +127,24 @@ func (k *classes) witnesses(row, g int32, v relation.Value) (agree, others int) 
 	return agree, others
 }
 
+// groupFor returns a row's group, or the one that it was observed in if that has more
+// of v. The solver may have undone the model's repair of a parent.
+func (k *classes) groupFor(row int32, v relation.Value) int32 {
+	last := slices.MaxFunc(k.by, func(a, b *column) int { return a.index - b.index })
+	x := make([]relation.Value, last.index+1)
+	for _, p := range k.by {
+		x[p.index] = p.seen[row]
+	}
+	share := func(g int32) float64 {
+		agree, others := k.witnesses(row, g, v)
+		return float64(agree) / float64(others+1)
+	}
+	if now, observed := k.member[row], k.find(row, x); share(now) < leadingShare && share(observed) > share(now) {
+		return observed
+	}
+	return k.member[row]
+}
+
 // ruleSupport cites the group that most agrees with v, and returns the share of it that does.
 func (c *column) ruleSupport(row int32, v relation.Value) (sentence string, best float64) {
 	for _, l := range c.in {
@@ -134,13 +152,14 @@ func (c *column) ruleSupport(row int32, v relation.Value) (sentence string, best
 		if k == nil {
 			continue
 		}
-		agree, others := k.witnesses(row, k.member[row], v)
+		g := k.groupFor(row, v)
+		agree, others := k.witnesses(row, g, v)
 		share := float64(agree) / float64(others+1)
 		if share <= best {
 			continue
 		}
 		best = share
-		with := describeGroup(k.parents, k.members(k.member[row])[0])
+		with := describeGroup(k.parents, k.members(g)[0])
 		switch {
 		case others == 1:
 			sentence = "the other row with " + with + " says " + quote(c, v)

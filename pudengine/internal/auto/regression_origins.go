@@ -73,7 +73,7 @@ func (r *regression) gross(row int32) bool {
 func (p *proposals) addNumbers(numbers []float64, wanted map[float64][]relation.Value) {
 	c, spelling := p.c, map[float64]string{}
 	for v := len(c.numbers) - 1; v > 0 && len(numbers) > 0; v-- {
-		if wanted[c.numbers[v]] != nil {
+		if wanted[c.numbers[v]] != nil && c.count[v] > 0 {
 			spelling[c.numbers[v]] = c.Text(relation.Value(v))
 		}
 	}
