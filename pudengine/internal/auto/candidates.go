@@ -97,5 +97,5 @@ func (s *search) lookBack(c *column, guess bool, to []relation.Value) []relation
 			}
 		}
 	}
-	return to
+	return s.suggestHomes(c, to)
 }

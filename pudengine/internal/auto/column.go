@@ -52,6 +52,8 @@ type column struct {
 	in, out []link
 	// ruledBy and rules are the rules among them.
 	ruledBy, rules []*rule
+	// soleRules are those of rules by which a row can be told for a stray.
+	soleRules []*rule
 	parents        []*column
 	// below lists the descendants, parents first.
 	below []*column

@@ -123,8 +123,13 @@ func (s *search) unknownCredit(c Contrast) (credit float64) {
 		}
 		v := s.x[j]
 		if shown, ok := col.publishable(s.row, unknown, c.Opened(int(j))); ok && shown == v {
-			known := s.scoreWith(col, v)
-			credit += softplus(s.scoreWith(col, unknown) - known)
+			known, lost := s.scoreWith(col, v), s.scoreWith(col, unknown)
+			if col.now[s.row] == unknown {
+				for _, home := range s.suggestHomes(col, nil) {
+					lost, _ = either(lost, s.scoreWith(col, home))
+				}
+			}
+			credit += softplus(lost - known)
 		}
 	}
 	return credit

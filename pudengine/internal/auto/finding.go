@@ -203,6 +203,7 @@ func (s *search) weighVersions(versions int) {
 		}
 	}
 	if s.opened == nil {
+		s.poolHomes()
 		d.prune()
 		return
 	}

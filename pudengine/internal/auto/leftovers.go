@@ -19,6 +19,9 @@ func (m *Model) Leftovers() (warnings []string) {
 					c.Name, plural(n, "value that breaks", "values that break"), quote(c, first)))
 			}
 		}
+		if warning := m.describeStrays(c); warning != "" {
+			warnings = append(warnings, warning)
+		}
 		if c.curve != nil && len(c.origins) > 0 {
 			if n, first := m.staying(c, c.curve.gross); n > 0 && !m.longTailed(c, n) {
 				warnings = append(warnings, fmt.Sprintf("column %s keeps %s far from the rest, such as %s, which may be off by a power of ten; a check or a label would settle it",

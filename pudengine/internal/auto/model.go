@@ -90,6 +90,9 @@ func (m *Model) wire() error {
 		m.add(m.newLink(e, m.declaration(l.Declared)))
 	}
 	m.arrange()
+	for _, c := range m.columns {
+		c.soleRules = c.findSoleRules()
+	}
 	return nil
 }
 

@@ -310,7 +310,11 @@ func (s *search) intention(c *column, v relation.Value) float64 {
 func (s *search) linked(c *column, v relation.Value) float64 {
 	k, linked := 1.0, false
 	for _, l := range c.in {
-		if p, base, ok := l.predict(s.row, s.x, v); ok && linked {
+		p, base, ok := l.predict(s.row, s.x, v)
+		if ok && c.pinned != nil && c.pinned[s.row] {
+			p = s.unvouched(l, p, base)
+		}
+		if ok && linked {
 			k *= p / base
 		} else if ok {
 			k, linked = p, true
