@@ -54,7 +54,7 @@ type column struct {
 	ruledBy, rules []*rule
 	// soleRules are those of rules by which a row can be told for a stray.
 	soleRules []*rule
-	parents        []*column
+	parents   []*column
 	// below lists the descendants, parents first.
 	below []*column
 	// curve is set for a column that is modelled as a quantity.
