@@ -34,6 +34,7 @@ func TestQueryWithHaving(t *testing.T) {
 		t.Errorf("got %+v", answers)
 	}
 	wantText(t, db.pud("query", query).Stdout, "city      pud_confidence  pud_error\nParis     0.45            0\n", "(3 answers)")
+	wantText(t, db.pud("query", `SELECT DISTINCT city || ' ' FROM staff`).Stdout, `"Paris "`)
 	wantText(t, db.pud("query", "--json", `SELECT city FROM staff WHERE id > 7`).Stdout, "[]")
 }
 

@@ -98,6 +98,9 @@ func aligned(rows [][]string) string {
 	columns := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
 	for _, row := range rows {
 		for c := range row {
+			if row[c] != strings.TrimSpace(row[c]) { // The padding would hide it.
+				row[c] = strconv.Quote(row[c])
+			}
 			row[c] = printable(row[c])
 		}
 		fmt.Fprintln(columns, strings.Join(row, "\t"))
