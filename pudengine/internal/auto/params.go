@@ -33,6 +33,8 @@ type Link struct {
 	Child   string   `json:"child"`
 	// Declared names the user's FD. It is empty for a link found in the data.
 	Declared string `json:"declared,omitempty"`
+	// Mutual says that the user declared the reverse rule too.
+	Mutual bool `json:"mutual,omitempty"`
 	// Concentration is that of each group's Dirichlet process: the next row of
 	// a group of n has a value of its own with odds Concentration to n.
 	Concentration float64 `json:"concentration"`

@@ -197,7 +197,7 @@ func (m *Model) losesValues(c *column) bool {
 
 func (m *Model) estimate(c *column, t *tally, k int) float64 {
 	cells := float64(len(c.seen)) + ratePrior
-	switch presumed := declared(c.ruledBy) || k == replacement && c.distinct <= fewValues && c.misfiles() || k == blank && m.losesValues(c); {
+	switch presumed := c.dependent() || k == replacement && c.distinct <= fewValues && c.misfiles() || k == blank && m.losesValues(c); {
 	case t.earned[k] || presumed && kinds[k].needsRule:
 		return min((max(t.cases[k], 0)+presumedCases)/cells, mostNoise)
 	case presumed:

@@ -114,10 +114,11 @@ func (r *rule) predict(row int32, x []relation.Value, v relation.Value) (p, base
 		return 0, 0, false
 	}
 	base = r.baseProb(row, v)
+	taken := r.taken(row, g, v)
 	if g == newGroup {
-		return base, base, true
+		return taken * base, base, true
 	}
-	drawn := r.nearby.blend(r.Nearby, g, r.member[row], v, base)
+	drawn := taken * r.nearby.blend(r.Nearby, g, r.member[row], v, base)
 	if r.rowsIn(g) == 0 {
 		return drawn, base, true
 	}

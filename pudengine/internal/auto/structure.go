@@ -92,6 +92,7 @@ func (m *Model) findStructure() []*Link {
 		}
 		if i < rules && c.fd != nil {
 			l.Declared, l.Concentration = c.fd.Name, max(c.exceptions(), declaredConcentration)
+			l.Mutual = slices.ContainsFunc(stated, c.reverses)
 		}
 		links = append(links, l)
 	}
