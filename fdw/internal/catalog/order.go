@@ -24,7 +24,10 @@ type Step struct {
 // that reads the published views of another comes after it. Otherwise they keep
 // their order. Parts that read each other's views still come once each.
 func Order(ctx context.Context, r db.Reader, parts []*Catalog) ([]Step, error) {
-	if len(parts) == 1 {
+	switch len(parts) {
+	case 0:
+		return nil, nil
+	case 1:
 		return []Step{{Catalog: parts[0]}}, nil
 	}
 	var oids []string
