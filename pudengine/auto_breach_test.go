@@ -244,8 +244,7 @@ func TestAutoEstimatesAForbiddenNumberThatMayNotBeNull(t *testing.T) {
 	})
 	c := newAutoCase(t, "kind|weight", linesOf(madeUpName(3)+"|0"), times(3, madeUpName(5)+"|"), lines).
 		check(pudengine.Learned, func(n []float64) bool { return n[0] > 0 }, 1)
-	present := relation.Func(func(texts []string) float64 { return float64(min(len(texts[0]), 1)) }, c.cell(1))
-	first := repairsAt(c.with(pudengine.Learned, pudengine.Check{Expression: present}).solve(), 1)[0]
+	first := repairsAt(c.notNull(pudengine.Learned, 1).solve(), 1)[0]
 	if n, _ := strconv.ParseFloat(c.table.Columns[1].Text(first.Value), 64); n < 33 || n > 37 {
 		t.Errorf("the repair is %s, want about 35", c.describe(first))
 	}

@@ -75,6 +75,12 @@ func (c *autoCase) fd(weight float64, determinant []int, dependents ...int) *aut
 	return c
 }
 
+// notNull adds a check that forbids a blank in a column.
+func (c *autoCase) notNull(weight float64, column int) *autoCase {
+	present := relation.Func(func(texts []string) float64 { return float64(min(len(texts[0]), 1)) }, c.cell(column))
+	return c.with(weight, pudengine.Check{Expression: present})
+}
+
 func (c *autoCase) cell(column int) relation.Cell {
 	return relation.Cell{Table: c.table, Column: column}
 }

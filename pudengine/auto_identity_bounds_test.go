@@ -118,8 +118,7 @@ func TestAutoPrefersTheValueOfARuleToThatOfAFormula(t *testing.T) {
 		bought, _ := time.Parse(time.DateOnly, texts[0])
 		return map[bool]float64{true: 1}[bought.AddDate(1, 0, 0).Format(time.DateOnly) == texts[1]]
 	}, c.cell(1), c.cell(2))})
-	present := relation.Func(func(texts []string) float64 { return float64(min(len(texts[0]), 1)) }, c.cell(2))
-	c.with(pudengine.Learned, pudengine.Check{Expression: present})
+	c.notNull(pudengine.Learned, 2)
 	for r := range c.wantRepairs(0.99, "0:  -> 2021-01-17").Repairs(0) {
 		if !strings.Contains(r.Reason, "other rows with order") {
 			t.Error(r.Reason)

@@ -26,9 +26,7 @@ func taxed(t *testing.T, first string) *autoCase {
 		shown, _ := strconv.ParseFloat(texts[2], 64)
 		return slices.Contains(texts, "") || tax(texts[0], net) == shown
 	}, c.cell(0), c.cell(1), c.cell(2))})
-	return c.with(pudengine.Learned, pudengine.Check{Expression: relation.Func(func(texts []string) float64 {
-		return float64(min(len(texts[0]), 1))
-	}, c.cell(2))})
+	return c.notNull(pudengine.Learned, 2)
 }
 
 func TestAutoFillsABlankByTheFormulaOfItsCase(t *testing.T) {

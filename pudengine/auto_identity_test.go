@@ -34,8 +34,7 @@ func TestAutoFillsABlankFromAFormulaOnlyIfItMayNotStay(t *testing.T) {
 	invoices(t, pudengine.Learned, "3|17.23|15|").wantRepairs(0)
 	for _, weight := range []float64{pudengine.Learned, pudengine.Hard()} {
 		c := invoices(t, pudengine.Learned, "3|17.23|15|")
-		present := relation.Func(func(texts []string) float64 { return float64(min(len(texts[0]), 1)) }, c.cell(3))
-		c.with(weight, pudengine.Check{Expression: present}).wantExplained(c.wantRepairs(0.9, "0:  -> 43.94"), "other cells make total")
+		c.notNull(weight, 3).wantExplained(c.wantRepairs(0.9, "0:  -> 43.94"), "other cells make total")
 	}
 }
 
@@ -162,8 +161,7 @@ func TestAutoRestoresTheYearThatGivesAUsualGap(t *testing.T) {
 
 func TestAutoFillsABlankFromATermThatItRepaired(t *testing.T) {
 	c := invoices(t, pudengine.Learned, "-3|17.23|15|").check(pudengine.Learned, func(n []float64) bool { return n[0] > 0 }, 0)
-	present := relation.Func(func(texts []string) float64 { return float64(min(len(texts[0]), 1)) }, c.cell(3))
-	c.with(pudengine.Learned, pudengine.Check{Expression: present}).wantRepairs(0.5, "0: -3 -> 3", "0:  -> 43.94")
+	c.notNull(pudengine.Learned, 3).wantRepairs(0.5, "0: -3 -> 3", "0:  -> 43.94")
 }
 
 func TestAutoGivesAFormulaAsItsReason(t *testing.T) {

@@ -60,8 +60,7 @@ func TestAutoKeepsToADomain(t *testing.T) {
 func TestAutoFillsABlankThatACheckForbids(t *testing.T) {
 	for _, weight := range []float64{pudengine.Learned, pudengine.Hard()} {
 		c := newAutoCase(t, "city|state", linesOf("Madison|"), times(6, "Madison|WI", "Chicago|IL", "Boston|MA"))
-		filled := relation.Func(func(texts []string) float64 { return float64(min(len(texts[0]), 1)) }, c.cell(1))
-		c.with(weight, pudengine.Check{Expression: filled}).wantRepairs(0.8, "0:  -> WI")
+		c.notNull(weight, 1).wantRepairs(0.8, "0:  -> WI")
 	}
 }
 

@@ -48,6 +48,10 @@ type fittedDuplicates struct {
 	verdicts []*duplicate.Verdict
 }
 
+func (s *subsetProblem) judged(model *duplicate.Model, state duplicatesState) *fittedDuplicates {
+	return &fittedDuplicates{s, state, model, model.Judge(state.Params, s.firm(state.Weights))}
+}
+
 func (m *Duplicates) fit(ctx context.Context, p *PUD, r int, opts Options) (fitted, error) {
 	f, _, err := m.learn(ctx, p, r, lesson{}, opts)
 	return f, err
@@ -70,7 +74,7 @@ func (m *Duplicates) learn(ctx context.Context, p *PUD, r int, l lesson, _ Optio
 	model := duplicate.New(s.Problem)
 	state := duplicatesState{Params: model.Learn(), Weights: s.keyWeights()}
 	encoded, err := json.Marshal(state)
-	return &fittedDuplicates{s, state, model, model.Judge(state.Params, s.firm(state.Weights))}, encoded, err
+	return s.judged(model, state), encoded, err
 }
 
 func (m *Duplicates) restore(ctx context.Context, p *PUD, r int, encoded []byte, _ Options) (fitted, error) {
@@ -82,8 +86,7 @@ func (m *Duplicates) restore(ctx context.Context, p *PUD, r int, encoded []byte,
 	if err != nil {
 		return nil, err
 	}
-	model := duplicate.New(s.Problem)
-	return &fittedDuplicates{s, state, model, model.Judge(state.Params, s.firm(state.Weights))}, nil
+	return s.judged(duplicate.New(s.Problem), state), nil
 }
 
 func (f *fittedDuplicates) choices(context.Context, []choice.Opening) ([]choice.Choice, error) {

@@ -190,7 +190,9 @@ func (c *column) makeUp(ctx context.Context, texts []string) ([]relation.Value, 
 	return values, c.grow(ctx)
 }
 
-func (c *column) fixed(row int32) bool { return c.spec.Frozen || c.pinned != nil && c.pinned[row] }
+func (c *column) fixed(row int32) bool { return c.spec.Frozen || c.isPinned(row) }
+
+func (c *column) isPinned(row int32) bool { return c.pinned != nil && c.pinned[row] }
 
 // lost reports whether a cell that shows y is likely to need another value,
 // whatever the rest of its row says.

@@ -240,6 +240,19 @@ func (f *finding) prune() {
 	f.keep(func(i int) bool { return f.scores[i] > floor })
 }
 
+// merge adds up the versions that are equal.
+func (f *finding) merge() {
+	repeated := make([]bool, len(f.scores))
+	for i := range f.scores {
+		for first := 0; first < i && !repeated[i]; first++ {
+			if repeated[i] = slices.Equal(f.version(first), f.version(i)); repeated[i] {
+				f.scores[first], _ = either(f.scores[first], f.scores[i])
+			}
+		}
+	}
+	f.keep(func(i int) bool { return !repeated[i] })
+}
+
 // thin bounds the draft of a row with several opened cells, as the solver's work
 // grows with the square of its versions. It keeps the likeliest, and those that
 // differ from the best or the observed one in at most one known value, or from

@@ -129,6 +129,12 @@ func (g *grouping) find(row int32, x []relation.Value) int32 {
 	return newGroup
 }
 
+// blankRow returns a row that is wide enough for find.
+func (g *grouping) blankRow() []relation.Value {
+	last := slices.MaxFunc(g.by, func(a, b *column) int { return a.index - b.index })
+	return make([]relation.Value, last.index+1)
+}
+
 func (g *grouping) members(id int32) []int32 { return g.rows[g.start[id]:g.start[id+1]] }
 
 // class is the rows of one group that show one value.

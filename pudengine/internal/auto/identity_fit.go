@@ -136,8 +136,8 @@ func (c *column) measureQuantity() Quantity {
 	q := Quantity{Name: c.Name, Spread: 1}
 	var numbers []float64
 	var places []int
-	for row := 0; row < len(c.seen); row += len(c.seen)/identitySample + 1 {
-		if n := c.shownNumber(int32(row)); !math.IsNaN(n) {
+	for _, row := range evenRows(len(c.seen)) {
+		if n := c.shownNumber(row); !math.IsNaN(n) {
 			_, decimals, _ := strings.Cut(c.Text(c.seen[row]), ".")
 			numbers, places = append(numbers, n), append(places, len(decimals))
 		}

@@ -36,7 +36,7 @@ func (m *Model) shownNumbers(id *Identity, c *column, row int32) []float64 {
 			continue
 		}
 		v := d.seen[row]
-		if x := d.now[row]; d != c && d.breaches(v) && slices.ContainsFunc(d.origins[v], func(o origin) bool { return o.value == x }) {
+		if x := d.now[row]; d != c && d.breaches(v) && d.hasOrigin(v, x) {
 			v = x
 		}
 		if ruled, ok := d.ruling(row); ok && d != c && !d.fixed(row) {

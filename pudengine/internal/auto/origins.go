@@ -27,6 +27,11 @@ type origin struct {
 	variant float32
 }
 
+// hasOrigin reports whether y may be a damaged copy of x.
+func (c *column) hasOrigin(y, x relation.Value) bool {
+	return slices.ContainsFunc(c.origins[y], func(o origin) bool { return o.value == x })
+}
+
 // proposals collects origins. One that no row has is named by its text.
 type proposals struct {
 	c        *column
@@ -105,7 +110,7 @@ func (p *proposals) keep() {
 	var touched []relation.Value
 	for _, pair := range slices.Compact(p.known) {
 		y, x := pair[0], pair[1]
-		if slices.ContainsFunc(c.origins[y], func(o origin) bool { return o.value == x }) {
+		if c.hasOrigin(y, x) {
 			continue
 		}
 		if variant := c.resemblance(x, y); variant > 0 {

@@ -130,8 +130,7 @@ func (k *classes) witnesses(row, g int32, v relation.Value) (agree, others int) 
 // groupFor returns a row's group, or the one that it was observed in if that has more
 // of v. The solver may have undone the model's repair of a parent.
 func (k *classes) groupFor(row int32, v relation.Value) int32 {
-	last := slices.MaxFunc(k.by, func(a, b *column) int { return a.index - b.index })
-	x := make([]relation.Value, last.index+1)
+	x := k.blankRow()
 	for _, p := range k.by {
 		x[p.index] = p.seen[row]
 	}

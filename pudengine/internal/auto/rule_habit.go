@@ -1,10 +1,6 @@
 package auto
 
-import (
-	"slices"
-
-	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-)
+import "github.com/pud-fdw/pud-fdw/pudengine/relation"
 
 // κ strikes each cell apart, so dissent that repeats looks like a real exception.
 // But mistakes repeat too, and counts cannot tell such a habit from an exception.
@@ -24,7 +20,7 @@ func (r *rule) habitOdds(g, i int32) float64 {
 		return 0
 	}
 	if r.base.mass[cl.value]-cl.genuine < atHome {
-		if even = evenForeign; slices.ContainsFunc(r.child.origins[cl.value], func(o origin) bool { return o.value == lead }) {
+		if even = evenForeign; r.child.hasOrigin(cl.value, lead) {
 			even = evenResembling
 		}
 	}

@@ -1,10 +1,6 @@
 package auto
 
-import (
-	"slices"
-
-	"github.com/pud-fdw/pud-fdw/pudengine/relation"
-)
+import "slices"
 
 // coincidence is the chance below which a match is not taken for one.
 const coincidence = 0.1
@@ -22,8 +18,7 @@ func (r *rule) findMisfiled() {
 		leads[r.lead(g)] += 1 / float64(r.size())
 	}
 	r.misfiled = make([]bool, len(r.all))
-	last := slices.MaxFunc(r.parents, func(a, b *column) int { return a.index - b.index })
-	x := make([]relation.Value, last.index+1)
+	x := r.blankRow()
 	for g := range int32(r.size()) {
 		if len(r.of(g)) < 2 {
 			continue

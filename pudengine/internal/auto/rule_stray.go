@@ -82,8 +82,9 @@ func (s *search) poolHomes() {
 		top, weights, total := slices.Max(d.scores), map[relation.Value]float64{}, 0.0
 		for i, score := range d.scores {
 			if strays(i) {
-				weights[d.version(i)[k]] += math.Exp(score - top)
-				total += math.Exp(score - top)
+				weight := math.Exp(score - top)
+				weights[d.version(i)[k]] += weight
+				total += weight
 			}
 		}
 		most := 0.0
@@ -105,7 +106,7 @@ func (s *search) poolHomes() {
 // moves reports whether v is another group's value, and not one that the cell resembles.
 func (s *search) moves(c *column, v relation.Value) bool {
 	y := c.seen[s.row]
-	return v > relation.Null && v != y && (c.genuine[y] > 0.5 || !slices.ContainsFunc(c.origins[y], func(o origin) bool { return o.value == v }))
+	return v > relation.Null && v != y && (c.genuine[y] > 0.5 || !c.hasOrigin(y, v))
 }
 
 // describeStrays returns a warning about the rows that keep a wrong determinant, if there are any.
@@ -132,17 +133,4 @@ func (m *Model) describeStrays(c *column) string {
 	}
 	return fmt.Sprintf("column %s keeps %s to be wrong, with no telling what is right, such as %s beside %s; a label on %[1]s would settle it",
 		c.Name, plural(n, "value that seems", "values that seem"), quote(c, c.seen[example]), list(beside))
-}
-
-// merge adds up the versions that are equal.
-func (f *finding) merge() {
-	repeated := make([]bool, len(f.scores))
-	for i := range f.scores {
-		for first := 0; first < i && !repeated[i]; first++ {
-			if repeated[i] = slices.Equal(f.version(first), f.version(i)); repeated[i] {
-				f.scores[first], _ = either(f.scores[first], f.scores[i])
-			}
-		}
-	}
-	f.keep(func(i int) bool { return !repeated[i] })
 }

@@ -311,7 +311,7 @@ func (s *search) linked(c *column, v relation.Value) float64 {
 	k, linked := 1.0, false
 	for _, l := range c.in {
 		p, base, ok := l.predict(s.row, s.x, v)
-		if ok && c.pinned != nil && c.pinned[s.row] {
+		if ok && c.isPinned(s.row) {
 			p = s.unvouched(l, p, base)
 		}
 		if ok && linked {

@@ -49,7 +49,7 @@ func (r *rule) castBallots() {
 		for _, row := range rows {
 			v := r.child.seen[row]
 			b, vote := &r.ballots[r.locate(g, v)], 1.0
-			if r.child.pinned != nil && r.child.pinned[row] {
+			if r.child.isPinned(row) {
 				b.trust += pinnedTrust
 			} else if r.sources != nil {
 				if vote = r.sources.independence(r, row, rows); v != relation.Null {
